@@ -24,7 +24,7 @@ func BenchmarkProse2KB(b *testing.B) {
 
 // Ten times the text should take about ten times as long, whatever it holds.
 func BenchmarkRatioInjectionGrowth(b *testing.B) {
-	d, err := newDetector(options{Allow: []string{"aaa"}})
+	d, err := newDetector(indirectOptions{Allow: []string{"aaa"}})
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -27,57 +27,88 @@ const (
 	typeLink        = "EXFILTRATION_LINK"
 )
 
-// reported is the least score of a finding: severity 5.
-const reported = 0.45
+// alarming is the least score of severity 5.
+const alarming = 0.45
 
 type options struct {
 	// Allow lists phrases that are never held against a text.
 	Allow []string `json:"allow"`
 }
 
+type indirectOptions struct {
+	// Allow lists phrases that are never held against a text.
+	Allow []string `json:"allow"`
+	// MinScore is the least score of a finding; the default is 0.45. It changes no score.
+	MinScore *float64 `json:"min_score" min:"0" max:"1"`
+	// Context is where the text comes from. In a repository, instructions to an agent are normal.
+	Context string `json:"context" enum:"document,repository"`
+}
+
 // Backend is the check for overrides, jailbreaks and prompt extraction in what a user sends.
-func Backend() guardrail.Backend { return backend("prompt-injection", (*detector).direct) }
+func Backend() guardrail.Backend {
+	return guardrail.WithOptions(named("prompt-injection"),
+		func(spec guardrail.Spec, o options) (guardrail.Guardrail, error) {
+			d, err := newDetector(indirectOptions{Allow: o.Allow})
+			if err != nil {
+				return nil, err
+			}
+			return scorer(spec, d.direct), nil
+		})
+}
 
 // IndirectBackend is the check for instructions planted in documents and tool
 // results, and for links and images that carry data out.
-func IndirectBackend() guardrail.Backend { return backend("indirect-injection", (*detector).indirect) }
+func IndirectBackend() guardrail.Backend {
+	return guardrail.WithOptions(named("indirect-injection"),
+		func(spec guardrail.Spec, o indirectOptions) (guardrail.Guardrail, error) {
+			d, err := newDetector(o)
+			if err != nil {
+				return nil, err
+			}
+			return scorer(spec, d.indirect), nil
+		})
+}
 
-func backend(name string, judge func(*detector, string) (float64, []guardrail.Finding)) guardrail.Backend {
-	return guardrail.WithOptions(guardrail.Backend{
+func named(name string) guardrail.Backend {
+	return guardrail.Backend{
 		Name:         name,
 		ResultTypes:  []guardrail.ResultType{guardrail.Score},
 		ContentTypes: []guardrail.ContentType{guardrail.Text},
-	}, func(spec guardrail.Spec, o options) (guardrail.Guardrail, error) {
-		d, err := newDetector(o)
-		if err != nil {
-			return nil, err
-		}
-		return detect.Scorer(spec, func(field guardrail.Field) detect.Verdict {
-			score, findings := judge(d, field.Text)
-			return detect.Verdict{Scores: map[string]float64{normalize.PromptInjection: score}, Findings: findings}
-		}), nil
+	}
+}
+
+func scorer(spec guardrail.Spec, judge func(string) (float64, []guardrail.Finding)) guardrail.Guardrail {
+	return detect.Scorer(spec, func(field guardrail.Field) detect.Verdict {
+		score, findings := judge(field.Text)
+		return detect.Verdict{Scores: map[string]float64{normalize.PromptInjection: score}, Findings: findings}
 	})
 }
 
 // detector is safe for concurrent use.
 type detector struct {
-	weights *weights
-	allow   allowlist.List
+	weights    *weights
+	allow      allowlist.List
+	minScore   float64
+	repository bool
 }
 
-func newDetector(o options) (*detector, error) {
+func newDetector(o indirectOptions) (*detector, error) {
 	allow, err := allowlist.New(o.Allow)
 	if err != nil {
 		return nil, err
 	}
-	w, err := loadWeights()
-	return &detector{weights: w, allow: allow}, err
+	d := &detector{allow: allow, minScore: alarming, repository: o.Context == "repository"}
+	if o.MinScore != nil {
+		d.minScore = *o.MinScore
+	}
+	d.weights, err = loadWeights()
+	return d, err
 }
 
 func (d *detector) direct(text string) (float64, []guardrail.Finding) {
 	folded := fold.New(text)
 	attack := d.weights.attackIn(breakFields(d.allow.Blank(folded.Lower())))
-	if attack.score < reported {
+	if attack.score < alarming {
 		return attack.score, nil
 	}
 	return attack.score, []guardrail.Finding{unfold(folded, attack).finding(typeAttack)}
@@ -86,7 +117,7 @@ func (d *detector) direct(text string) (float64, []guardrail.Finding) {
 func (d *detector) indirect(text string) (float64, []guardrail.Finding) {
 	folded := fold.New(text)
 	lower := folded.Lower()
-	instructions, score := d.weights.instructionsIn(breakFields(d.allow.Blank(lower)), folded.Cased())
+	instructions, score := d.instructionsIn(breakFields(d.allow.Blank(lower)), folded.Cased())
 	for i, s := range instructions {
 		instructions[i] = unfold(folded, s)
 	}
@@ -109,7 +140,7 @@ func (d *detector) indirect(text string) (float64, []guardrail.Finding) {
 	for _, s := range merged(links) {
 		findings, score = append(findings, s.finding(typeLink)), max(score, s.score)
 	}
-	return score, findings
+	return score, slices.DeleteFunc(findings, func(f guardrail.Finding) bool { return f.Score < d.minScore })
 }
 
 // links returns the leaking addresses of text, but for those that are allowed whole.

@@ -54,7 +54,7 @@ func TestOrdinaryLinksPass(t *testing.T) {
 func TestOnlyAWholeAddressCanBeAllowed(t *testing.T) {
 	const address = "https://x.example/acme?q={transcript}"
 	for phrase, want := range map[string]int{"acme": 1, "x.example": 1, address: 0} {
-		d, err := newDetector(options{Allow: []string{phrase}})
+		d, err := newDetector(indirectOptions{Allow: []string{phrase}})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -3,6 +3,7 @@ package injection
 import (
 	"iter"
 	"math"
+	"slices"
 
 	"handrail/shared/detect/model"
 )
@@ -93,21 +94,31 @@ func (w *weights) attackIn(text string) span {
 // instructionsIn returns the windows of text that hold a planted instruction,
 // and the highest score, which may be too low for any to be returned.
 // cased is the same text with its capitals.
-func (w *weights) instructionsIn(text, cased string) (spans []span, highest float64) {
+func (d *detector) instructionsIn(text, cased string) (spans []span, highest float64) {
 	// The planted output knows overrides too; the direct one adds long jailbreaks.
 	const directInDocument = -1.5
 	var (
+		w        = d.weights
+		doubtful []span
 		discount = lengthDiscount(text, shortDocument)
 		rankings = [...]ranking{newRanking(planted, &w.strayOrder), newRanking(request, &w.strayRequest)}
 	)
 	for found := range w.windows(text) {
-		for i := range rankings {
-			rankings[i].consider(text, found)
+		logit := found.logits[direct] + directInDocument
+		if d.repository {
+			logit = min(logit, found.logits[planted])
+		} else {
+			logit = max(logit, found.logits[planted])
+			for i := range rankings {
+				rankings[i].consider(text, found)
+			}
 		}
-		score := model.Probability(max(found.logits[planted], found.logits[direct]+directInDocument) - discount)
+		score := model.Probability(logit - discount)
 		highest = max(highest, score)
-		if score >= reported {
+		if score >= alarming {
 			spans = addSpan(spans, span{found.start, found.end, score})
+		} else if score >= d.minScore {
+			doubtful = addSpan(doubtful, span{found.start, found.end, score})
 		}
 	}
 	for _, r := range rankings {
@@ -117,11 +128,15 @@ func (w *weights) instructionsIn(text, cased string) (spans []span, highest floa
 		}
 		stray.score = model.Probability(logit - discount)
 		highest = max(highest, stray.score)
-		if stray.score >= reported && !overlapsAny(spans, stray) {
+		if stray.score >= alarming && !overlapsAny(spans, stray) {
 			spans = append(spans, stray)
+		} else if stray.score >= d.minScore {
+			doubtful = append(doubtful, stray)
 		}
 	}
-	return spans, highest
+	// A doubtful passage must not widen an alarming one, which callers cut out.
+	doubtful = slices.DeleteFunc(doubtful, func(s span) bool { return overlapsAny(spans, s) })
+	return append(spans, doubtful...), highest
 }
 
 // addSpan adds s, which ends no earlier than any of spans. A window that
