@@ -59,7 +59,7 @@ func TestImportsRunDownTheTable(t *testing.T) {
 		t.Errorf("%s has no row in docs/architecture.md", path)
 		return 0
 	}
-	for path, imports := range listed(t, "Imports", "./cmd/...", "./functions/...", "./internal/export", "./normalize/...", "./shared/...") {
+	for path, imports := range listed(t, "Imports", "./cmd/...", "./functions/...", "./internal/export", "./internal/dialect/...", "./normalize/...", "./shared/...") {
 		row := rowOf(path)
 		for _, imported := range imports {
 			if strings.HasPrefix(imported, "handrail/") && rowOf(imported) < row {
@@ -72,7 +72,8 @@ func TestImportsRunDownTheTable(t *testing.T) {
 func TestPackagesLinkOnlyWhatTheyNeed(t *testing.T) {
 	heavy := []string{"github.com/aws/aws-sdk-go-v2", "github.com/aws/aws-xray-sdk-go", "github.com/google/cel-go"}
 	for pattern, forbidden := range map[string][]string{
-		"./shared/guardrail":   {"handrail"},
+		"./shared/guardrail":   {"handrail/shared", "handrail/normalize"},
+		"./internal/jsontree":  {"handrail"},
 		"./normalize":          {"handrail", "net"},
 		"./shared/engine":      {"handrail/shared/detect", "handrail/shared/provider", "handrail/shared/transport"},
 		"./functions/pii":      heavy,

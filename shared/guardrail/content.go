@@ -3,6 +3,8 @@ package guardrail
 import (
 	"slices"
 	"strings"
+
+	"handrail/internal/jsontree"
 )
 
 // ContentType is a kind of field that a guardrail can declare.
@@ -44,12 +46,12 @@ type Field struct {
 }
 
 // Path returns the field's JSON Pointer. It continues into a string that holds JSON.
-func (f Field) Path() string { return f.node.pointer(nil) }
+func (f Field) Path() string { return f.node.Pointer(nil) }
 
 // Holder returns the whole of the outermost string whose JSON the field lies in, or "".
 func (f Field) Holder() (text string) {
-	for n := f.node; n != nil && n.doc.host != nil; n = n.doc.host {
-		text = n.doc.text
+	for n := f.node; n != nil && n.Host() != nil; n = n.Host() {
+		text = n.Host().Text()
 	}
 	return text
 }
@@ -68,8 +70,8 @@ func (f Field) isAny(types []ContentType) bool {
 func ParseContent(data []byte) (Content, error) { return parseContent(string(data)) }
 
 func parseContent(text string) (Content, error) {
-	var p parser
-	root, err := p.parse(&document{text: text}, 0)
+	p := newParser()
+	root, err := p.parse(text, 0)
 	if err != nil {
 		return Content{}, err
 	}
@@ -77,24 +79,29 @@ func parseContent(text string) (Content, error) {
 }
 
 // TextContent returns {"text": text}. It fails only if text holds JSON that is past a limit.
-func TextContent(text string) (Content, error) { return parseContent(`{"text":` + quote(text) + `}`) }
+func TextContent(text string) (Content, error) {
+	return parseContent(`{"text":` + jsontree.Quote(text) + `}`)
+}
 
 // PlainContent is [TextContent] for a piece of a longer text. It has one field,
 // even if the piece happens to be JSON.
 func PlainContent(text string) Content {
-	var p parser
-	root, _ := p.parse(&document{text: `{"text":` + quote(text) + `}`}, 0) // one quoted string is within every limit
-	n := root.children[0]
-	return Content{root: root, fields: []Field{{Type: Text, Text: n.text, Name: n.name, node: n, value: n}}}
+	root := jsontree.Trusted(`{"text":` + jsontree.Quote(text) + `}`)
+	n := root.Children()[0]
+	return Content{root: root, fields: []Field{{Type: Text, Text: n.Text(), Name: n.Name(), node: n, value: n}}}
 }
 
 func (p *parser) content(root *node) (Content, error) {
-	switch root.kind {
+	switch root.Kind() {
 	case '"':
-		return parseContent(`{"text":` + root.raw() + `}`)
+		return parseContent(`{"text":` + root.Raw() + `}`)
 	case '{', '[':
-		root.parent = nil
-		w := walker{parser: p, fields: make([]Field, 0, root.leaves())}
+		root.Detach()
+		leaves := 0
+		for range root.Leaves() {
+			leaves++
+		}
+		w := walker{parser: p, fields: make([]Field, 0, leaves)}
 		if err := w.walk(root, "", 0); err != nil {
 			return Content{}, err
 		}
@@ -112,7 +119,7 @@ func (c Content) JSON() string {
 	if c.IsZero() {
 		return "null"
 	}
-	return c.root.raw()
+	return c.root.Raw()
 }
 
 // MarshalJSON implements json.Marshaler.
@@ -171,22 +178,22 @@ func (c Content) Equal(other Content) bool {
 }
 
 func equal(a, b *node) bool {
-	if a.raw() == b.raw() {
+	if a.Raw() == b.Raw() {
 		return true
 	}
-	if a.kind != b.kind || len(a.children) != len(b.children) {
+	if a.Kind() != b.Kind() || len(a.Children()) != len(b.Children()) {
 		return false
 	}
-	if a.kind == '"' && len(a.children) == 0 {
-		return a.text == b.text
+	if a.Kind() == '"' && len(a.Children()) == 0 {
+		return a.Text() == b.Text()
 	}
-	return a.kind != '0' && slices.EqualFunc(byName(a), byName(b), func(x, y *node) bool {
-		return x.name == y.name && equal(x, y)
+	return a.Kind() != '0' && slices.EqualFunc(byName(a), byName(b), func(x, y *node) bool {
+		return x.Name() == y.Name() && equal(x, y)
 	})
 }
 
 func byName(n *node) []*node {
-	return slices.SortedStableFunc(slices.Values(n.children), func(a, b *node) int {
-		return strings.Compare(a.name, b.name)
+	return slices.SortedStableFunc(slices.Values(n.Children()), func(a, b *node) int {
+		return strings.Compare(a.Name(), b.Name())
 	})
 }

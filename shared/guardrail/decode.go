@@ -78,7 +78,7 @@ func (a answer) readScore(r *Result) error {
 
 func (a answer) readContent(sent Content) (Content, error) {
 	if text, field, ok := bareString(a.Content, sent); ok {
-		if field.node.doc.host != nil { // the answer is the whole of the string that held JSON
+		if field.node.Host() != nil { // the answer is the whole of the string that held JSON
 			return Content{}, missing("content object")
 		}
 		return sent.Rewrite(map[int]string{field.Index: text})

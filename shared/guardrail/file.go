@@ -6,6 +6,8 @@ import (
 	"mime"
 	"strings"
 	"unicode/utf8"
+
+	"handrail/internal/jsontree"
 )
 
 // File is an image, video or document in the content.
@@ -22,32 +24,32 @@ type File struct {
 // members that the field accounts for, and nil if n is no file; any other
 // member is walked as usual.
 func fileField(n *node) (field Field, parts []*node) {
-	if transfer := strings.ToLower(n.textOf("transfer")); transfer == "inline" || transfer == "ref" {
-		body, url := n.stringMember("content"), n.stringMember("url")
+	if transfer := strings.ToLower(n.Get("transfer").Text()); transfer == "inline" || transfer == "ref" {
+		body, url := stringMember(n, "content"), stringMember(n, "url")
 		if body == nil && url == nil {
 			return Field{}, nil
 		}
-		field, parts = inlineFile(n.textOf("mime_type"), body, "")
-		return field, append(parts, n.member("transfer"),
-			when(url, isReference), when(n.stringMember("mime_type"), isMIMEType), when(n.stringMember("filename"), isFilename))
+		field, parts = inlineFile(n.Get("mime_type").Text(), body, "")
+		return field, append(parts, n.Get("transfer"),
+			when(url, isReference), when(stringMember(n, "mime_type"), isMIMEType), when(stringMember(n, "filename"), isFilename))
 	}
 
-	switch kind := n.textOf("type"); {
-	case kind == "base64" && n.stringMember("media_type") != nil && n.stringMember("data") != nil:
-		field, parts = inlineFile(n.textOf("media_type"), n.member("data"), "")
-		return field, append(parts, n.member("type"), when(n.member("media_type"), isMIMEType))
-	case kind == "url" && n.name == "source" && n.stringMember("url") != nil && n.parent.textOf("type") == "image":
-		return Field{Type: Image, File: &File{}}, []*node{n.member("type"), when(n.member("url"), isReference)}
-	case n.name == "image_url" && n.stringMember("url") != nil:
-		field, parts = urlFile(n.member("url"), Image)
-		if detail := n.textOf("detail"); parts != nil && (detail == "auto" || detail == "low" || detail == "high") {
-			parts = append(parts, n.member("detail"))
+	switch kind := n.Get("type").Text(); {
+	case kind == "base64" && stringMember(n, "media_type") != nil && stringMember(n, "data") != nil:
+		field, parts = inlineFile(n.Get("media_type").Text(), n.Get("data"), "")
+		return field, append(parts, n.Get("type"), when(n.Get("media_type"), isMIMEType))
+	case kind == "url" && n.Name() == "source" && stringMember(n, "url") != nil && n.Parent().Get("type").Text() == "image":
+		return Field{Type: Image, File: &File{}}, []*node{n.Get("type"), when(n.Get("url"), isReference)}
+	case n.Name() == "image_url" && stringMember(n, "url") != nil:
+		field, parts = urlFile(n.Get("url"), Image)
+		if detail := n.Get("detail").Text(); parts != nil && (detail == "auto" || detail == "low" || detail == "high") {
+			parts = append(parts, n.Get("detail"))
 		}
 		return field, parts
-	case (kind == "image_url" || kind == "input_image") && n.stringMember("image_url") != nil:
-		return urlFile(n.member("image_url"), Image)
-	case n.stringMember("file_data") != nil:
-		return urlFile(n.member("file_data"), Document)
+	case (kind == "image_url" || kind == "input_image") && stringMember(n, "image_url") != nil:
+		return urlFile(n.Get("image_url"), Image)
+	case stringMember(n, "file_data") != nil:
+		return urlFile(n.Get("file_data"), Document)
 	}
 	return Field{}, nil
 }
@@ -55,13 +57,15 @@ func fileField(n *node) (field Field, parts []*node) {
 // when returns a file's member if it is what its name says. Anything else is
 // checked as text, or calling an object a file would hide any words in it.
 func when(member *node, is func(string) bool) *node {
-	if member == nil || !is(member.text) {
+	if member == nil || !is(member.Text()) {
 		return nil
 	}
 	return member
 }
 
-func isReference(text string) bool { return !strings.ContainsAny(text, jsonSpace) || isFilename(text) }
+func isReference(text string) bool {
+	return !strings.ContainsAny(text, jsontree.Space) || isFilename(text)
+}
 
 func isMIMEType(text string) bool {
 	_, parameters, _ := mime.ParseMediaType(text)
@@ -78,15 +82,15 @@ func isFilename(text string) bool {
 // urlFile reads a data URL. Any other URL is a reference to a file of type
 // otherwise, and what is not a URL is no file.
 func urlFile(url *node, otherwise ContentType) (Field, []*node) {
-	header, _, _ := strings.Cut(url.text, ",")
+	header, _, _ := strings.Cut(url.Text(), ",")
 	if mimeType, ok := strings.CutPrefix(header, "data:"); ok {
 		mimeType, ok = strings.CutSuffix(mimeType, ";base64")
-		if ok && len(header) < len(url.text) && !strings.Contains(header, " ") {
+		if ok && len(header) < len(url.Text()) && !strings.Contains(header, " ") {
 			return inlineFile(mimeType, url, header+",")
 		}
 		return Field{Type: otherwise, File: &File{}}, []*node{}
 	}
-	if !strings.Contains(url.text, "://") || strings.ContainsAny(url.text, jsonSpace) {
+	if !strings.Contains(url.Text(), "://") || strings.ContainsAny(url.Text(), jsontree.Space) {
 		return Field{}, nil
 	}
 	return Field{Type: otherwise, File: &File{}}, []*node{url}
@@ -107,7 +111,7 @@ func inlineFile(declared string, body *node, prefix string) (field Field, parts 
 	if body == nil {
 		return field, []*node{}
 	}
-	if file.Data = decodeBase64(body.text[len(prefix):]); file.Data == nil {
+	if file.Data = decodeBase64(body.Text()[len(prefix):]); file.Data == nil {
 		return field, []*node{}
 	}
 
@@ -124,7 +128,7 @@ func inlineFile(declared string, body *node, prefix string) (field Field, parts 
 }
 
 func decodeBase64(text string) []byte {
-	text = strings.TrimRight(text, "="+jsonSpace)
+	text = strings.TrimRight(text, "="+jsontree.Space)
 	for _, encoding := range []*base64.Encoding{base64.RawStdEncoding, base64.RawURLEncoding} {
 		if data, err := encoding.DecodeString(text); err == nil {
 			return data

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"handrail/internal/jsontree"
 )
 
 // Finding is a typed, scored span that a detector found.
@@ -61,7 +63,7 @@ func (r Result) WithFindings(content Content, findings []Finding) Result {
 	for i, f := range findings {
 		field := &content.fields[f.Field]
 		if field != previous {
-			previous, path, offset, runes = field, field.node.pointer(maskedKeys), 0, 0
+			previous, path, offset, runes = field, field.node.Pointer(maskedKeys), 0, 0
 		}
 		if pathBytes += len(path); i == maxLocations || pathBytes > maxPathBytes {
 			break
@@ -107,7 +109,7 @@ func (c Content) dataKeys() map[string]bool {
 	keys := map[string]bool{}
 	for i := range c.fields {
 		if f := &c.fields[i]; f.IsKey {
-			keys[pointerStep(f.Text)] = true
+			keys[jsontree.PointerStep(f.Text)] = true
 		}
 	}
 	return keys

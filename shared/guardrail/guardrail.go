@@ -1,6 +1,6 @@
 // Package guardrail is the contract that every part of Handrail speaks: a
 // [Request] goes into a [Guardrail], and a [Result] or an [Error] comes out.
-// It imports nothing else of Handrail's.
+// Of Handrail's own packages it imports only the JSON tree.
 package guardrail
 
 import (

@@ -96,21 +96,21 @@ func ParseRequest(data []byte) (Request, error) {
 	if len(data) == 0 {
 		return Request{}, Errorf(InvalidRequest, `the request is empty: send a JSON object with "content"`)
 	}
-	var p parser
-	root, err := p.parse(&document{text: string(data)}, -1)
+	p := newParser()
+	root, err := p.parse(string(data), -1)
 	if err != nil {
 		return Request{}, err
 	}
-	if root.kind != '{' {
+	if root.Kind() != '{' {
 		return Request{}, Errorf(InvalidRequest, `the request must be a JSON object with "content"`)
 	}
 
 	req := Request{Position: Input}
-	for _, member := range root.children {
-		if member.kind == 'n' {
+	for _, member := range root.Children() {
+		if member.Kind() == 'n' {
 			continue
 		}
-		if err := req.set(&p, member); err != nil {
+		if err := req.set(p, member); err != nil {
 			return Request{}, err
 		}
 	}
@@ -121,7 +121,7 @@ func ParseRequest(data []byte) (Request, error) {
 }
 
 func (r *Request) set(p *parser, member *node) (err error) {
-	switch member.name {
+	switch member.Name() {
 	case "content":
 		// Parsers disagree on which of two they keep, so one would go unchecked.
 		if !r.Content.IsZero() {
@@ -129,55 +129,55 @@ func (r *Request) set(p *parser, member *node) (err error) {
 		}
 		r.Content, err = p.content(member)
 	case "position":
-		if member.kind != '"' || member.text != "" {
-			r.Position, err = ParsePosition(member.text)
+		if member.Kind() != '"' || member.Text() != "" {
+			r.Position, err = ParsePosition(member.Text())
 		}
 	case "agent_id":
-		r.AgentID, err = member.asString(MaxLabelBytes)
+		r.AgentID, err = asString(member, MaxLabelBytes)
 	case "run_id":
-		r.RunID, err = member.asString(MaxLabelBytes)
+		r.RunID, err = asString(member, MaxLabelBytes)
 	case "guardrail_id":
-		r.GuardrailID, err = member.asString(MaxLabelBytes)
+		r.GuardrailID, err = asString(member, MaxLabelBytes)
 	case "tool":
-		r.Tool, err = member.asString(MaxLabelBytes)
+		r.Tool, err = asString(member, MaxLabelBytes)
 	case "feature":
-		r.Feature, err = member.asString(MaxLabelBytes)
+		r.Feature, err = asString(member, MaxLabelBytes)
 	case "context":
-		r.Context, err = member.asString(MaxRequestBytes)
+		r.Context, err = asString(member, MaxRequestBytes)
 	case "mask_map":
-		r.MaskMap, err = member.asString(MaxRequestBytes)
+		r.MaskMap, err = asString(member, MaxRequestBytes)
 	case "severity_threshold":
 		r.SeverityThreshold = new(int)
-		*r.SeverityThreshold, err = member.asInt(MaxSeverity)
+		*r.SeverityThreshold, err = asInt(member, MaxSeverity)
 	case "reask_count":
-		r.ReaskCount, err = member.asInt(1_000_000)
+		r.ReaskCount, err = asInt(member, 1_000_000)
 	case "compact":
-		if member.kind != 't' && member.kind != 'f' {
+		if member.Kind() != 't' && member.Kind() != 'f' {
 			return Errorf(InvalidRequest, "compact must be true or false")
 		}
-		r.Compact = member.kind == 't'
+		r.Compact = member.Kind() == 't'
 	case "handrail":
-		if json.Unmarshal([]byte(member.raw()), &r.Hop) != nil {
+		if json.Unmarshal([]byte(member.Raw()), &r.Hop) != nil {
 			return Errorf(InvalidRequest, `"handrail" is reserved for the orchestrator, and is malformed`)
 		}
 	}
 	return err
 }
 
-func (n *node) asString(maxBytes int) (string, error) {
-	if n.kind != '"' {
-		return "", Errorf(InvalidRequest, "%s must be a string", n.name)
+func asString(n *node, maxBytes int) (string, error) {
+	if n.Kind() != '"' {
+		return "", Errorf(InvalidRequest, "%s must be a string", n.Name())
 	}
-	if len(n.text) > maxBytes {
-		return "", Errorf(InvalidRequest, "%s is over the limit of %d bytes", n.name, maxBytes)
+	if len(n.Text()) > maxBytes {
+		return "", Errorf(InvalidRequest, "%s is over the limit of %d bytes", n.Name(), maxBytes)
 	}
-	return n.text, nil
+	return n.Text(), nil
 }
 
-func (n *node) asInt(most int) (int, error) {
-	value, err := strconv.ParseFloat(n.raw(), 64)
+func asInt(n *node, most int) (int, error) {
+	value, err := strconv.ParseFloat(n.Raw(), 64)
 	if err != nil || value < 0 || value > float64(most) || value != float64(int(value)) {
-		return 0, Errorf(InvalidRequest, "%s must be a whole number from 0 to %d", n.name, most)
+		return 0, Errorf(InvalidRequest, "%s must be a whole number from 0 to %d", n.Name(), most)
 	}
 	return int(value), nil
 }

@@ -3,6 +3,8 @@ package guardrail
 import (
 	"strings"
 	"testing"
+
+	"handrail/internal/jsontree"
 )
 
 func nested(depth int) string {
@@ -44,7 +46,7 @@ func TestBadRequestsNameTheCauseAndQuoteNothing(t *testing.T) {
 		`{"content":"a","run_id":"` + strings.Repeat("r", 2000) + `"}`:      "run_id is over the limit",
 		`{"content":` + nested(MaxDepth+1) + `}`:                            "depth limit of 64",
 		`{"content":` + strings.Repeat("[", 1<<20):                          "depth limit of 64",
-		`{"content":{"a":` + quote(nested(MaxDepth)) + `}}`:                 "depth limit of 64",
+		`{"content":{"a":` + jsontree.Quote(nested(MaxDepth)) + `}}`:        "depth limit of 64",
 		`{"content":[` + strings.Repeat("1,", MaxValues) + `1]}`:            "limit of 250000 values",
 		`{"content":"` + strings.Repeat("zebra ", MaxRequestBytes/6) + `"}`: "size limit of 6 MB",
 	} {

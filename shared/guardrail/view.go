@@ -17,19 +17,19 @@ func (c Content) View(types ...ContentType) View {
 	v := View{whole: c, hidden: map[*node]bool{}}
 	shown := map[*node]bool{}
 	for _, f := range c.Fields(types...) {
-		for n := f.node; n != nil && !shown[n]; n = n.parent {
+		for n := f.node; n != nil && !shown[n]; n = n.Parent() {
 			shown[n] = true
 		}
 	}
 	hide := func(n *node) {
-		for n.doc.host != nil {
-			n = n.doc.host
+		for n.Host() != nil {
+			n = n.Host()
 		}
-		if n.parent == nil || shown[n] {
+		if n.Parent() == nil || shown[n] {
 			return
 		}
 		v.hidden[n] = true
-		for n = n.parent; n != nil; n = n.parent {
+		for n = n.Parent(); n != nil; n = n.Parent() {
 			if _, marked := v.hidden[n]; marked {
 				break
 			}
@@ -39,7 +39,7 @@ func (c Content) View(types ...ContentType) View {
 	for _, f := range c.fields {
 		switch {
 		case f.isAny(types):
-		case shown[f.node] && f.File != nil && f.File.Data != nil, f.node.parent == nil && f.value != nil:
+		case shown[f.node] && f.File != nil && f.File.Data != nil, f.node.Parent() == nil && f.value != nil:
 			hide(f.value) // the file's object also holds text that is shown
 		default:
 			hide(f.node)
@@ -62,7 +62,7 @@ func (v View) Content() (Content, error) {
 func (v View) writeShown(out *strings.Builder, n *node) {
 	switch hidden, marked := v.hidden[n]; {
 	case !marked:
-		out.WriteString(n.raw())
+		out.WriteString(n.Raw())
 	case hidden:
 		out.WriteString("null")
 	default:
@@ -73,8 +73,8 @@ func (v View) writeShown(out *strings.Builder, n *node) {
 
 func (v View) shownChildren(n *node) []*node {
 	var shown []*node
-	for _, child := range n.children {
-		if n.kind == '[' || !v.hidden[child] {
+	for _, child := range n.Children() {
+		if n.Kind() == '[' || !v.hidden[child] {
 			shown = append(shown, child)
 		}
 	}
@@ -102,48 +102,48 @@ type merger struct {
 func (m *merger) write(sent, got *node) {
 	switch {
 	case m.hidden[sent]:
-		m.out.WriteString(sent.raw())
-	case got == nil, sent.kind == '"' && len(sent.children) > 0 && len(got.children) == 0: // or it no longer holds JSON
+		m.out.WriteString(sent.Raw())
+	case got == nil, sent.Kind() == '"' && len(sent.Children()) > 0 && len(got.Children()) == 0: // or it no longer holds JSON
 		m.mismatch = true
-	case sent.kind == '{' || sent.kind == '[':
+	case sent.Kind() == '{' || sent.Kind() == '[':
 		m.writeMembers(sent, got)
 	case equal(sent, got) || sameNumber(sent, got):
-		m.out.WriteString(sent.raw())
+		m.out.WriteString(sent.Raw())
 	default:
-		m.out.WriteString(got.raw())
+		m.out.WriteString(got.Raw())
 	}
 }
 
 func (m *merger) writeMembers(sent, got *node) {
 	shown := m.shownChildren(sent)
-	if got.kind != sent.kind || len(got.children) != len(shown) {
+	if got.Kind() != sent.Kind() || len(got.Children()) != len(shown) {
 		m.mismatch = true
 		return
 	}
-	answers := pair(shown, got.children)
+	answers := pair(shown, got.Children())
 	named := func(child *node) *node {
-		if answer := answers[child]; answer != nil && answer.name != child.name {
+		if answer := answers[child]; answer != nil && answer.Name() != child.Name() {
 			return answer
 		}
 		return child
 	}
-	writeContainer(&m.out, sent, sent.children, named, func(child *node) { m.write(child, answers[child]) })
+	writeContainer(&m.out, sent, sent.Children(), named, func(child *node) { m.write(child, answers[child]) })
 }
 
 // pair matches members by name and, for keys that were themselves redacted, by place.
 func pair(sent, got []*node) map[*node]*node {
 	unused := map[string][]*node{}
 	for _, n := range got {
-		unused[n.name] = append(unused[n.name], n)
+		unused[n.Name()] = append(unused[n.Name()], n)
 	}
 	answers := make(map[*node]*node, len(sent))
 	for _, n := range sent {
-		if same := unused[n.name]; len(same) > 0 {
-			answers[n], unused[n.name] = same[0], same[1:]
+		if same := unused[n.Name()]; len(same) > 0 {
+			answers[n], unused[n.Name()] = same[0], same[1:]
 		}
 	}
 	for i, n := range sent {
-		if answers[n] == nil && !isFieldName(n.name) && len(unused[got[i].name]) > 0 {
+		if answers[n] == nil && !isFieldName(n.Name()) && len(unused[got[i].Name()]) > 0 {
 			answers[n] = got[i]
 		}
 	}
@@ -152,26 +152,25 @@ func pair(sent, got []*node) map[*node]*node {
 
 // sameNumber allows for a backend that passed a number through a float.
 func sameNumber(a, b *node) bool {
-	if a.kind != '0' || b.kind != '0' {
+	if a.Kind() != '0' || b.Kind() != '0' {
 		return false
 	}
-	x, errX := strconv.ParseFloat(a.raw(), 64)
-	y, errY := strconv.ParseFloat(b.raw(), 64)
+	x, errX := strconv.ParseFloat(a.Raw(), 64)
+	y, errY := strconv.ParseFloat(b.Raw(), 64)
 	return errX == nil && errY == nil && x == y
 }
 
 func writeContainer(out *strings.Builder, n *node, children []*node, named func(*node) *node, write func(*node)) {
-	out.WriteByte(n.doc.text[n.start])
+	out.WriteByte(n.Raw()[0])
 	for i, child := range children {
 		if i > 0 {
 			out.WriteByte(',')
 		}
-		if n.kind == '{' {
-			key := named(child)
-			out.WriteString(key.doc.text[key.nameSpan.start:key.nameSpan.end])
+		if n.Kind() == '{' {
+			out.WriteString(named(child).RawName())
 			out.WriteByte(':')
 		}
 		write(child)
 	}
-	out.WriteByte(n.doc.text[n.end-1])
+	out.WriteByte(n.Raw()[len(n.Raw())-1])
 }

@@ -3,6 +3,8 @@ package guardrail
 import (
 	"slices"
 	"strings"
+
+	"handrail/internal/jsontree"
 )
 
 // walker is the one walk through nested content.
@@ -17,13 +19,13 @@ func (w *walker) add(f Field) {
 }
 
 func (w *walker) walk(n *node, name string, depth int) error {
-	switch n.kind {
+	switch n.Kind() {
 	case '0':
-		w.add(Field{Type: Text, Text: n.raw(), Name: name, node: n, value: n})
+		w.add(Field{Type: Text, Text: n.Raw(), Name: name, node: n, value: n})
 	case '"':
 		return w.walkString(n, name, depth)
 	case '[':
-		for _, child := range n.children {
+		for _, child := range n.Children() {
 			if err := w.walk(child, name, depth+1); err != nil {
 				return err
 			}
@@ -36,36 +38,35 @@ func (w *walker) walk(n *node, name string, depth int) error {
 }
 
 func (w *walker) walkString(n *node, name string, depth int) error {
-	if !holdsJSON(n.text) {
-		w.add(Field{Type: Text, Text: n.text, Name: name, node: n, value: n})
+	if !jsontree.HoldsJSON(n.Text()) {
+		w.add(Field{Type: Text, Text: n.Text(), Name: name, node: n, value: n})
 		return nil
 	}
-	inner, err := w.parser.parse(&document{text: n.text, host: n}, depth+1)
+	inner, err := w.parser.expand(n, depth+1)
 	if err != nil {
 		return err
 	}
-	n.children = []*node{inner}
 	return w.walk(inner, name, depth+1)
 }
 
 func (w *walker) walkObject(n *node, name string, depth int) error {
 	var fileParts []*node
 	// To a model, a file described inside a string is just more text.
-	if n.doc.host == nil {
+	if n.Host() == nil {
 		if field, parts := fileField(n); parts != nil {
 			field.Name, field.node = name, n
 			w.add(field)
 			fileParts = parts
 		}
 	}
-	for _, child := range n.children {
+	for _, child := range n.Children() {
 		if slices.Contains(fileParts, child) || isChatLabel(child) {
 			continue
 		}
-		if !isFieldName(child.name) || n.doc.host != nil && isPhrase(child.name) {
-			w.add(Field{Type: Text, Text: child.name, IsKey: true, node: child, value: child})
+		if !isFieldName(child.Name()) || n.Host() != nil && isPhrase(child.Name()) {
+			w.add(Field{Type: Text, Text: child.Name(), IsKey: true, node: child, value: child})
 		}
-		if err := w.walk(child, child.name, depth+1); err != nil {
+		if err := w.walk(child, child.Name(), depth+1); err != nil {
 			return err
 		}
 	}
@@ -75,14 +76,14 @@ func (w *walker) walkObject(n *node, name string, depth int) error {
 // isChatLabel reports whether n is one of the constants that give a chat
 // message its structure. Checking them would only skew the scores.
 func isChatLabel(n *node) bool {
-	switch n.name {
+	switch n.Name() {
 	case "role":
-		switch n.text {
+		switch n.Text() {
 		case "system", "developer", "user", "assistant", "tool", "function":
 			return true
 		}
 	case "type":
-		switch n.text {
+		switch n.Text() {
 		case "text", "input_text", "output_text", "image", "image_url", "input_image", "file", "input_file",
 			"document", "message", "function", "function_call", "function_call_output", "tool_use", "tool_result":
 			return true

@@ -9,6 +9,11 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
+// asWritten drops the spaces between tokens, and changes nothing else.
+var asWritten = []jsontext.Options{
+	jsontext.PreserveRawStrings(true), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true),
+}
+
 // JSONWriter builds the JSON of results and decisions. With encoding/json,
 // writing a decision costs more than half as much as all its built-in checks.
 type JSONWriter struct {

@@ -5,7 +5,7 @@ import (
 	"net/http"
 
 	"handrail/shared/guardrail"
-	"handrail/shared/server/internal/jsontree"
+	"handrail/shared/server/internal/request"
 	"handrail/shared/server/internal/stream"
 	"handrail/shared/server/reply"
 )
@@ -36,7 +36,7 @@ func (s *server) stream(w http.ResponseWriter, r *http.Request) error {
 
 // readPiece reads a request that has a piece of text in place of content.
 func readPiece(r *http.Request) (req guardrail.Request, piece stream.Piece, err error) {
-	body, err := jsontree.Read(r)
+	body, err := request.JSON(r)
 	if err != nil {
 		return req, piece, err
 	}

@@ -7,7 +7,7 @@ import (
 
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
-	"handrail/shared/server/internal/jsontree"
+	"handrail/shared/server/internal/request"
 	"handrail/shared/server/internal/stream"
 	"handrail/shared/server/reply"
 )
@@ -39,7 +39,7 @@ func (p Proxy) AISDK(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	given, err := jsontree.Read(r)
+	given, err := request.JSON(r)
 	if err != nil {
 		return err
 	}

@@ -9,11 +9,11 @@ import (
 	"slices"
 	"time"
 
+	"handrail/internal/jsontree"
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
 	"handrail/shared/plan"
 	"handrail/shared/server/internal/conversation"
-	"handrail/shared/server/internal/jsontree"
 	"handrail/shared/server/internal/stream"
 )
 

@@ -6,8 +6,9 @@ import (
 	"strconv"
 	"strings"
 
+	"handrail/internal/dialect"
+	"handrail/internal/jsontree"
 	"handrail/shared/outbound"
-	"handrail/shared/server/internal/jsontree"
 	"handrail/shared/server/reply"
 )
 
@@ -60,7 +61,7 @@ func (c connection) stream(ctx context.Context, body *jsontree.Node, onEvent fun
 }
 
 func (a *assembly) takeChunk(data []byte) error {
-	chunk, err := jsontree.Parse(data)
+	chunk, err := dialect.Parse(data)
 	switch {
 	case err != nil:
 		return unusable("%v", err)

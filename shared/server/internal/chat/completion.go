@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"handrail/shared/server/internal/jsontree"
+	"handrail/internal/jsontree"
 )
 
 // completion is the upstream's answer. Only what is listed here is passed on,

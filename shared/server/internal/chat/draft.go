@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"handrail/shared/server/internal/jsontree"
+	"handrail/internal/jsontree"
 )
 
 // draft is a message whose deltas are still coming.
@@ -37,8 +37,7 @@ func (d *draft) take(name string, value *jsontree.Node) error {
 		}
 	case name == "function_call" && value.Kind() == '{':
 		if d.legacy == nil {
-			d.legacy = &callDraft{holder: value, argumentsKey: "arguments"}
-			d.message.Set(name, value)
+			d.legacy = &callDraft{holder: d.message.Set(name, value), argumentsKey: "arguments"}
 		}
 		return d.legacy.take(value)
 	case len(d.texts) >= mostListed:

@@ -5,9 +5,10 @@ import (
 	"net/http"
 	"slices"
 
+	"handrail/internal/jsontree"
 	"handrail/shared/engine"
 	"handrail/shared/server/internal/conversation"
-	"handrail/shared/server/internal/jsontree"
+	"handrail/shared/server/internal/request"
 	"handrail/shared/server/internal/stream"
 	"handrail/shared/server/reply"
 )
@@ -33,7 +34,7 @@ type openAIChoice struct {
 
 // Completions is POST /v1/chat/completions.
 func (p Proxy) Completions(w http.ResponseWriter, r *http.Request) error {
-	body, err := jsontree.Read(r)
+	body, err := request.JSON(r)
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"handrail/shared/server/internal/jsontree"
+	"handrail/internal/jsontree"
 )
 
 // message is a chat message as the upstream takes it.

@@ -8,9 +8,10 @@ import (
 	"net/url"
 	"strings"
 
+	"handrail/internal/dialect"
+	"handrail/internal/jsontree"
 	"handrail/shared/guardrail"
 	"handrail/shared/outbound"
-	"handrail/shared/server/internal/jsontree"
 	"handrail/shared/server/reply"
 )
 
@@ -54,7 +55,7 @@ func (c connection) complete(ctx context.Context, body *jsontree.Node) (*complet
 	if err != nil {
 		return nil, upstreamError(err)
 	}
-	root, err := jsontree.Parse(data)
+	root, err := dialect.Parse(data)
 	if err != nil {
 		return nil, unusable("%v", err)
 	}

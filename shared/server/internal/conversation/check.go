@@ -10,10 +10,10 @@ import (
 	"slices"
 	"strings"
 
+	"handrail/internal/jsontree"
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
 	"handrail/shared/plan"
-	"handrail/shared/server/internal/jsontree"
 	"handrail/shared/server/reply"
 )
 
@@ -173,7 +173,7 @@ func contentOf(parts []*Part) (guardrail.Content, error) {
 }
 
 func writeBack(parts []*Part, content guardrail.Content) error {
-	values := []*jsontree.Node{jsontree.Of(content).Get("text")}
+	values := []*jsontree.Node{jsontree.Trusted(content.JSON()).Get("text")}
 	if len(parts) > 1 {
 		values = values[0].Items()
 	}
@@ -184,7 +184,7 @@ func writeBack(parts []*Part, content guardrail.Content) error {
 		return reply.Errorf(reply.CheckFailed, "a transform changed the shape of the conversation")
 	}
 	for i, part := range parts {
-		if part.Changed = !bytes.Equal(jsontree.Of(json.RawMessage(part.Value.JSON())).JSON(), values[i].JSON()); part.Changed {
+		if part.Changed = part.Value.Raw() != values[i].Raw(); part.Changed {
 			part.Value.Replace(values[i])
 		}
 	}

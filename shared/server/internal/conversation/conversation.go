@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"handrail/internal/jsontree"
 	"handrail/shared/guardrail"
-	"handrail/shared/server/internal/jsontree"
 )
 
 // Conversation is the parts of some JSON that are to be checked.

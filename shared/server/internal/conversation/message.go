@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"handrail/internal/jsontree"
 	"handrail/shared/guardrail"
-	"handrail/shared/server/internal/jsontree"
 )
 
 // ReadMessage reads one message. path names it in errors.

@@ -8,10 +8,11 @@ import (
 	"net/http"
 	"strings"
 
+	"handrail/internal/jsontree"
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
 	"handrail/shared/server/internal/conversation"
-	"handrail/shared/server/internal/jsontree"
+	"handrail/shared/server/internal/request"
 	"handrail/shared/server/reply"
 )
 
@@ -56,7 +57,7 @@ func RefuseLiteLLM(w http.ResponseWriter, err error) {
 }
 
 func (h Hooks) open(r *http.Request) (*jsontree.Node, *conversation.Checker, error) {
-	body, err := jsontree.Read(r)
+	body, err := request.JSON(r)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"time"
 
+	"handrail/internal/jsontree"
 	"handrail/shared/server/internal/conversation"
-	"handrail/shared/server/internal/jsontree"
 	"handrail/shared/server/reply"
 )
 

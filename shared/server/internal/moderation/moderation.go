@@ -11,10 +11,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"handrail/internal/jsontree"
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
 	"handrail/shared/plan"
-	"handrail/shared/server/internal/jsontree"
+	"handrail/shared/server/internal/request"
 	"handrail/shared/server/reply"
 )
 
@@ -33,7 +34,7 @@ type Route struct {
 
 // Moderate answers one request.
 func (m Route) Moderate(w http.ResponseWriter, r *http.Request) error {
-	body, err := jsontree.Read(r)
+	body, err := request.JSON(r)
 	if err != nil {
 		return err
 	}

@@ -6,18 +6,19 @@ import (
 	"reflect"
 	"testing"
 
-	"handrail/shared/server/internal/jsontree"
+	"handrail/internal/dialect"
+	"handrail/internal/jsontree"
 )
 
 func TestAnEditLeavesTheRestAsWritten(t *testing.T) {
-	root, err := jsontree.Parse([]byte(`{"z": 1.10, "list": ["a", null, {"b": "\u00e9"}], "none": null}`))
+	root, err := dialect.Parse([]byte(`{"z": 1.10, "list": ["a", null, {"b": "\u00e9"}], "none": null}`))
 	if err != nil {
 		t.Fatal(err)
 	}
 	root.Get("list").Items()[0].Replace("<b>")
 	root.Get("list").Append(2)
 	root.Set("none", true)
-	if got, want := string(root.JSON()), `{"z":1.10,"list":["<b>",null,{"b": "\u00e9"},2],"none":true}`; got != want {
+	if got, want := string(root.JSON()), `{"z": 1.10, "list": ["<b>",null,{"b": "\u00e9"},2], "none": true}`; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
@@ -43,7 +44,7 @@ func FuzzLookingChangesNothing(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		root, err := jsontree.Parse(data)
+		root, err := dialect.Parse(data)
 		if err != nil {
 			return
 		}
@@ -53,4 +54,12 @@ func FuzzLookingChangesNothing(f *testing.F) {
 			t.Errorf("%q became %q, %v", data, root.JSON(), err)
 		}
 	})
+}
+
+func TestNewTextKeepsTheEscapesOfTheOld(t *testing.T) {
+	n := jsontree.Trusted(`"caf\u00e9 \ud83d\ude00 a\/b \u0061 \\u00e8 \ud83d key"`)
+	n.SetText("café 😀 a/b\nè")
+	if got, want := n.Raw(), `"caf\u00e9 \ud83d\ude00 a\/b\nè"`; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
 }
