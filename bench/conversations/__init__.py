@@ -1,0 +1,1 @@
+"""Converts public agent conversations to the form that `handrail replay` reads."""
