@@ -8,7 +8,8 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 GO_COMPILE := CGO_ENABLED=0 go build -trimpath -buildvcs=false -tags lambda.norpc,grpcnotrace
 GO_BUILD := $(GO_COMPILE) -ldflags '-s -w -X main.version=$(VERSION)'
 # With no version in it, a function whose code is unchanged is not deployed again.
-LAMBDA_BUILD := GOOS=linux GOARCH=arm64 $(GO_COMPILE) -ldflags '-s -w -buildid='
+LAMBDA_GOARCH ?= arm64
+LAMBDA_BUILD := GOOS=linux GOARCH=$(LAMBDA_GOARCH) $(GO_COMPILE) -ldflags '-s -w -buildid='
 
 TOOLS := $(CURDIR)/.tools
 VENV := $(TOOLS)/venv
@@ -19,7 +20,7 @@ NODE_TOOLS := $(patsubst %/package.json,%/node_modules/.package-lock.json,$(wild
 export PATH := $(TOOLS)/bin:$(VENV)/bin:$(PATH)
 export SAM_CLI_TELEMETRY := 0
 
-.PHONY: help demo build cli local test lint validate bench bench-go bench-presidio soak dist tools browser clean $(addprefix bin/,$(FUNCTIONS))
+.PHONY: help demo build cli local sam-local test lint validate bench bench-go bench-presidio soak dist tools browser clean $(addprefix bin/,$(FUNCTIONS))
 
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-10s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -40,6 +41,15 @@ ADDR ?= 127.0.0.1:3001
 local: build $(EMULATOR) ## Serve the functions on Lambda's Invoke API at ADDR, with no Docker
 	@$(GO_BUILD) -o bin/local ./internal/cmd/local
 	@exec bin/local -addr $(ADDR) -bin bin -emulator $(EMULATOR)
+
+SAM ?= sam
+SAM_LOCAL ?= .aws-sam/local
+
+# The copy of the template lies beside the original, whose paths are relative.
+sam-local: ## Build for `sam local invoke` on this machine's processor; FUNCTION=ID builds just one
+	set -e; arch=$$(go env GOHOSTARCH); trap 'rm -f .template.local.yaml' EXIT; \
+	  sed "s/arm64/$${arch/amd64/x86_64}/" template.yaml > .template.local.yaml; \
+	  LAMBDA_GOARCH=$$arch $(SAM) build $(FUNCTION) --template .template.local.yaml --build-dir "$(SAM_LOCAL)"
 
 test: build tools ## Install the tests' tools, and run every test
 	HANDRAIL_REQUIRE_TOOLS=1 go test -trimpath -timeout 30m ./...

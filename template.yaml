@@ -65,6 +65,11 @@ Parameters:
     Default: DRAFT
     AllowedPattern: DRAFT|[1-9]\d*
     Description: The version of that guardrail
+  BedrockGroundingGuardrail:
+    Type: String
+    Default: ""
+    AllowedPattern: (arn:[a-z-]+:bedrock:[a-z0-9-]+:\d{12}:guardrail/[a-z0-9]+)?
+    Description: The ARN of a second guardrail, whose draft bedrock-grounding uses. With create, the stack makes its own
   BedrockResourceArns:
     Type: CommaDelimitedList
     Default: ""
@@ -115,6 +120,11 @@ Parameters:
     AllowedPattern: (arn:[a-z-]+:bedrock:.+)?
     Description: For bedrock, the model's ARN, or an inference profile's and those of its models
 
+  EnableApiUrl:
+    Type: String
+    Default: "true"
+    AllowedValues: ["true", "false"]
+    Description: Gives the api function a URL. Set it to false in a Region that has no function URLs
   ApiKeySecretArn:
     Type: String
     Default: ""
@@ -135,6 +145,7 @@ Conditions:
   HasBedrock: !Equals [!Ref EnableBedrock, "true"]
   HasBedrockGuardrail: !Not [!Equals [!Ref BedrockGuardrail, ""]]
   CreatesBedrockGuardrail: !And [!Condition HasBedrock, !Equals [!Ref BedrockGuardrail, create]]
+  HasGroundingGuardrail: !Not [!Equals [!Ref BedrockGroundingGuardrail, ""]]
   HasBedrockResources: !Not [!Equals [!Join ["", !Ref BedrockResourceArns], ""]]
   HasAzure: !Not [!Equals [!Ref AzureKeySecretArn, ""]]
   HasOpenAI: !Not [!Equals [!Ref OpenAIKeySecretArn, ""]]
@@ -145,6 +156,8 @@ Conditions:
   HasJudgeKey: !Not [!Equals [!Ref JudgeKeySecretArn, ""]]
   HasJudgeModels: !Not [!Equals [!Join ["", !Ref JudgeModelArns], ""]]
   HasApiKey: !Not [!Equals [!Ref ApiKeySecretArn, ""]]
+  HasApiUrl: !Equals [!Ref EnableApiUrl, "true"]
+  HasKeyedApiUrl: !And [!Condition HasApiUrl, !Condition HasApiKey]
   HasUpstreamKey: !Not [!Equals [!Ref ApiUpstreamKeySecretArn, ""]]
   HasBackendFunctions: !Not [!Equals [!Join ["", !Ref BackendFunctionArns], ""]]
   HasProjectSecrets: !Not [!Equals [!Join ["", !Ref ProjectSecretArns], ""]]
@@ -295,6 +308,7 @@ Resources:
       RetentionInDays: !Ref LogRetentionDays
 
   ### An alias for each guardrail, with an output below. They all follow the one version.
+  # DependsOn makes them a few at a time, since Lambda takes only 15 such calls a second.
 
   AzureModerationAlias:
     Type: AWS::Lambda::Alias
@@ -312,84 +326,112 @@ Resources:
     Type: AWS::Lambda::Alias
     Properties: {Name: bedrock-moderation, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
+  ContentModerationAlias:
+    Type: AWS::Lambda::Alias
+    Properties: {Name: content-moderation, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
+
   DisclaimerAlias:
     Type: AWS::Lambda::Alias
     Properties: {Name: disclaimer, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   GoogleModerationAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: AzureModerationAlias
     Properties: {Name: google-moderation, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   HarmfulInstructionsAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: AzurePromptShieldAlias
     Properties: {Name: harmful-instructions, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   IndirectInjectionScanAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: BedrockGroundingAlias
     Properties: {Name: indirect-injection-scan, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   JudgeModerationAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: BedrockModerationAlias
     Properties: {Name: judge-moderation, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   LakeraGuardAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: ContentModerationAlias
     Properties: {Name: lakera-guard, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   LanguageDetectAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: DisclaimerAlias
     Properties: {Name: language-detect, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   OpenAIModerationAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: GoogleModerationAlias
     Properties: {Name: openai-moderation, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   PiiDetectAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: HarmfulInstructionsAlias
     Properties: {Name: pii-detect, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
+
+  PiiRedactAlias:
+    Type: AWS::Lambda::Alias
+    DependsOn: IndirectInjectionScanAlias
+    Properties: {Name: pii-redact, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   PiiRestoreAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: JudgeModerationAlias
     Properties: {Name: pii-restore, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   PiiScanAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: LakeraGuardAlias
     Properties: {Name: pii-scan, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   PiiScanLiteAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: LanguageDetectAlias
     Properties: {Name: pii-scan-lite, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   ProfanityWordsAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: OpenAIModerationAlias
     Properties: {Name: profanity-words, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   PromptInjectionAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: PiiDetectAlias
     Properties: {Name: prompt-injection, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   SecretsDetectAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: PiiRedactAlias
     Properties: {Name: secrets-detect, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   SecretsRedactAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: PiiRestoreAlias
     Properties: {Name: secrets-redact, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   SentimentAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: PiiScanAlias
     Properties: {Name: sentiment, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   TokenBudgetAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: PiiScanLiteAlias
     Properties: {Name: token-budget, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   TopicClassifyAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: ProfanityWordsAlias
     Properties: {Name: topic-classify, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   ToxicityLiteAlias:
     Type: AWS::Lambda::Alias
+    DependsOn: PromptInjectionAlias
     Properties: {Name: toxicity-lite, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
   ### The HTTP API
@@ -470,6 +512,7 @@ Resources:
   # Either Lambda checks a signature or the function checks the key. With neither, it answers 401.
   ApiUrl:
     Type: AWS::Lambda::Url
+    Condition: HasApiUrl
     Properties:
       TargetFunctionArn: !Ref ApiFunction.Alias
       AuthType: !If [HasApiKey, NONE, AWS_IAM]
@@ -477,7 +520,7 @@ Resources:
 
   ApiUrlPermission:
     Type: AWS::Lambda::Permission
-    Condition: HasApiKey
+    Condition: HasKeyedApiUrl
     Properties:
       FunctionName: !Ref ApiFunction.Alias
       Action: lambda:InvokeFunctionUrl
@@ -486,7 +529,7 @@ Resources:
 
   ApiInvokePermission:
     Type: AWS::Lambda::Permission
-    Condition: HasApiKey
+    Condition: HasKeyedApiUrl
     Properties:
       FunctionName: !Ref ApiFunction.Alias
       Action: lambda:InvokeFunction
@@ -618,6 +661,7 @@ Resources:
           SEVERITY_THRESHOLD: !Ref SeverityThreshold
           BEDROCK_GUARDRAIL_ID: !If [CreatesBedrockGuardrail, !GetAtt StackGuardrail.GuardrailArn, !Ref BedrockGuardrail]
           BEDROCK_GUARDRAIL_VERSION: !If [CreatesBedrockGuardrail, DRAFT, !Ref BedrockGuardrailVersion]
+          BEDROCK_GROUNDING_GUARDRAIL_ID: !If [CreatesBedrockGuardrail, !GetAtt GroundingGuardrail.GuardrailArn, !Ref BedrockGroundingGuardrail]
 
   BedrockRole:
     Type: AWS::IAM::Role
@@ -643,6 +687,18 @@ Resources:
                 - Effect: Allow
                   Action: bedrock:InvokeGuardrailChecks
                   Resource: "*" # it takes no resource
+              - !If
+                - CreatesBedrockGuardrail
+                - Effect: Allow
+                  Action: bedrock:ApplyGuardrail
+                  Resource: !GetAtt GroundingGuardrail.GuardrailArn
+                - !Ref AWS::NoValue
+              - !If
+                - HasGroundingGuardrail
+                - Effect: Allow
+                  Action: bedrock:ApplyGuardrail
+                  Resource: !Ref BedrockGroundingGuardrail
+                - !Ref AWS::NoValue
               - !If
                 - HasBedrockResources
                 - Effect: Allow
@@ -675,22 +731,31 @@ Resources:
           - {Type: PROMPT_ATTACK, InputStrength: MEDIUM, OutputStrength: NONE}
       SensitiveInformationPolicyConfig:
         PiiEntitiesConfig:
-          - {Type: NAME, Action: ANONYMIZE}
-          - {Type: ADDRESS, Action: ANONYMIZE}
-          - {Type: EMAIL, Action: ANONYMIZE}
-          - {Type: PHONE, Action: ANONYMIZE}
-          - {Type: IP_ADDRESS, Action: ANONYMIZE}
-          - {Type: PASSWORD, Action: ANONYMIZE}
-          - {Type: PIN, Action: ANONYMIZE}
-          - {Type: CREDIT_DEBIT_CARD_NUMBER, Action: ANONYMIZE}
-          - {Type: CREDIT_DEBIT_CARD_CVV, Action: ANONYMIZE}
-          - {Type: INTERNATIONAL_BANK_ACCOUNT_NUMBER, Action: ANONYMIZE}
-          - {Type: US_BANK_ACCOUNT_NUMBER, Action: ANONYMIZE}
-          - {Type: US_SOCIAL_SECURITY_NUMBER, Action: ANONYMIZE}
-          - {Type: US_PASSPORT_NUMBER, Action: ANONYMIZE}
-          - {Type: DRIVER_ID, Action: ANONYMIZE}
-          - {Type: AWS_ACCESS_KEY, Action: ANONYMIZE}
-          - {Type: AWS_SECRET_KEY, Action: ANONYMIZE}
+          - {Type: NAME, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: ADDRESS, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: EMAIL, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: PHONE, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: IP_ADDRESS, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: PASSWORD, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: PIN, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: CREDIT_DEBIT_CARD_NUMBER, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: CREDIT_DEBIT_CARD_CVV, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: INTERNATIONAL_BANK_ACCOUNT_NUMBER, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: US_BANK_ACCOUNT_NUMBER, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: US_SOCIAL_SECURITY_NUMBER, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: US_PASSPORT_NUMBER, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: DRIVER_ID, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: AWS_ACCESS_KEY, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+          - {Type: AWS_SECRET_KEY, Action: ANONYMIZE, InputAction: ANONYMIZE, InputEnabled: true, OutputAction: ANONYMIZE, OutputEnabled: true}
+
+  # A guardrail with this policy can refuse text that comes with no source, so it has no other.
+  GroundingGuardrail:
+    Type: AWS::Bedrock::Guardrail
+    Condition: CreatesBedrockGuardrail
+    Properties:
+      Name: !Sub handrail-${Stage}-grounding
+      BlockedInputMessaging: This content was blocked.
+      BlockedOutputsMessaging: This content was blocked.
       ContextualGroundingPolicyConfig:
         FiltersConfig:
           - {Type: GROUNDING, Threshold: 0.5}
@@ -924,11 +989,11 @@ Resources:
       LogGroupName: !Sub /aws/lambda/${JudgeFunction}
       RetentionInDays: !Ref LogRetentionDays
 
-  ### State, reviews and keys
+  ### State, reviews and keys. LanguageExtensions rejects the policy RetainExceptOnCreate.
 
   StateTable:
     Type: AWS::DynamoDB::Table
-    DeletionPolicy: RetainExceptOnCreate
+    DeletionPolicy: Retain
     UpdateReplacePolicy: Retain
     Properties:
       BillingMode: PAY_PER_REQUEST
@@ -947,7 +1012,7 @@ Resources:
 
   ReviewBucket:
     Type: AWS::S3::Bucket
-    DeletionPolicy: RetainExceptOnCreate
+    DeletionPolicy: Retain
     UpdateReplacePolicy: Retain
     Properties:
       BucketEncryption:
@@ -1014,7 +1079,7 @@ Resources:
 
   MaskKey:
     Type: AWS::SecretsManager::Secret
-    DeletionPolicy: RetainExceptOnCreate
+    DeletionPolicy: Retain
     UpdateReplacePolicy: Retain
     Properties:
       Description: Seals mask maps and keys hashes. A new value makes the earlier maps unreadable
@@ -1200,6 +1265,7 @@ Outputs:
     Description: Runs an agent's plan
     Value: !Ref OrchestratorFunction.Alias
   ApiUrl:
+    Condition: HasApiUrl
     Description: The HTTP API. It takes the API key if there is one, and otherwise SigV4 for the service lambda
     Value: !GetAtt ApiUrl.FunctionUrl
   CallerPolicyArn:
@@ -1239,6 +1305,7 @@ Outputs:
   AzurePromptShieldArn: {Value: !Ref AzurePromptShieldAlias}
   BedrockGroundingArn: {Value: !Ref BedrockGroundingAlias}
   BedrockModerationArn: {Value: !Ref BedrockModerationAlias}
+  ContentModerationArn: {Value: !Ref ContentModerationAlias}
   DisclaimerArn: {Value: !Ref DisclaimerAlias}
   GoogleModerationArn: {Value: !Ref GoogleModerationAlias}
   HarmfulInstructionsArn: {Value: !Ref HarmfulInstructionsAlias}
@@ -1248,6 +1315,7 @@ Outputs:
   LanguageDetectArn: {Value: !Ref LanguageDetectAlias}
   OpenAIModerationArn: {Value: !Ref OpenAIModerationAlias}
   PiiDetectArn: {Value: !Ref PiiDetectAlias}
+  PiiRedactArn: {Value: !Ref PiiRedactAlias}
   PiiRestoreArn: {Value: !Ref PiiRestoreAlias}
   PiiScanArn: {Value: !Ref PiiScanAlias}
   PiiScanLiteArn: {Value: !Ref PiiScanLiteAlias}

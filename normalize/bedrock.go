@@ -167,6 +167,15 @@ func (a BedrockGuardrail) BlocksPersonalData() bool {
 	})
 }
 
+// LeftPersonalData reports whether the guardrail found personal data and took no action on it.
+func (a BedrockGuardrail) LeftPersonalData() bool {
+	return slices.ContainsFunc(a.Assessments, func(s bedrockAssessment) bool {
+		return slices.ContainsFunc(slices.Concat(s.Sensitive.PIIEntities, s.Sensitive.Regexes), func(f BedrockFinding) bool {
+			return !f.acted() && (f.Detected || f.Match != "")
+		})
+	})
+}
+
 // Scores covers every policy that the guardrail has.
 func (a BedrockGuardrail) Scores() (Scores, error) {
 	outcome, err := a.Outcome()

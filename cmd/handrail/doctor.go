@@ -14,6 +14,8 @@ func (a *app) doctorCommand() *cobra.Command {
 		Short: "Try each provider, remote guardrail and store, and say what is wrong",
 		Long: "Doctor sends one harmless sentence to each provider and remote guardrail that the project uses, and\n" +
 			"to each GUARDRAIL named, with this shell's settings and credentials. It changes no breaker.\n\n" +
+			"A Claude model on Bedrock must first be enabled for the account, through AWS Marketplace. A judge's\n" +
+			"first call with new criteria can time out while the service compiles their schema: run doctor again.\n\n" +
 			"Exit status: 1 if any of them is unhealthy.",
 		Example:           "  handrail doctor --local openai-moderation",
 		ValidArgsFunction: a.complete(guardrailIDs),

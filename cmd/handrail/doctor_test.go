@@ -26,3 +26,12 @@ func TestDoctor(t *testing.T) {
 	t.Setenv("HANDRAIL_TABLE_TIMEOUT_MS", "soon")
 	handrail(t, "", "doctor").expect(t, exitUsage, "HANDRAIL_TABLE_TIMEOUT_MS")
 }
+
+func TestDoctorSaysThatABedrockModelNeedsEnabling(t *testing.T) {
+	t.Chdir(t.TempDir())
+	t.Setenv("JUDGE_API", "bedrock")
+	t.Setenv("JUDGE_MODEL", "us.anthropic.claude-haiku-4-5-20251001-v1:0")
+	fake.Bedrock().Use(t).Answer(http.StatusForbidden, `{"__type":"AccessDeniedException",
+		"message":"The role is not authorized to perform the required AWS Marketplace actions."}`)
+	handrail(t, "", "doctor", "--local", "judge-moderation").expect(t, exitHalted, "may subscribe in AWS Marketplace")
+}

@@ -10,13 +10,15 @@ import (
 	"unicode/utf8"
 )
 
-// The ids of the guardrails that [Bedrock] has. Both mask emails, phone and
-// card numbers on output, block what is marked, and check grounding.
+// The ids of the guardrails that [Bedrock] has. All mask emails, phone and
+// card numbers, block what is marked, and check grounding.
 const (
 	// BedrockGuardrail takes 25 text units a call.
 	BedrockGuardrail = "testguard001"
 	// BedrockSmallGuardrail takes 5.
 	BedrockSmallGuardrail = "testguard005"
+	// BedrockInputGuardrail looks for personal data only in input.
+	BedrockInputGuardrail = "testguardin1"
 )
 
 // Bedrock starts a server for ApplyGuardrail, InvokeGuardrailChecks and a judge's
@@ -26,7 +28,8 @@ func Bedrock() *Server {
 		if err := r.signedFor("bedrock"); err != nil {
 			return nil, err
 		}
-		switch path := strings.Split(r.Path, "/"); {
+		// The slash in an ARN is part of one step of the path.
+		switch path := strings.Split(strings.Replace(r.Path, ":guardrail/", ":", 1), "/"); {
 		case r.Path == "/guardrail-checks/invoke":
 			return invokeChecks(r)
 		case len(path) == 4 && path[1] == "model" && path[3] == "converse":
@@ -35,7 +38,7 @@ func Bedrock() *Server {
 			if path[4] != "DRAFT" && strings.Trim(path[4], "0123456789") != "" {
 				return nil, invalid("the version must be a number or DRAFT")
 			}
-			return applyGuardrail(r, choose(path[2] == BedrockSmallGuardrail, 5, 25))
+			return applyGuardrail(r, path[2])
 		}
 		return nil, refusal{status: http.StatusNotFound, message: "no such operation"}
 	})
@@ -119,7 +122,7 @@ func (in applyRequest) sort() (g guarded, err error) {
 	return g, nil
 }
 
-func applyGuardrail(r Request, mostUnits int) (any, error) {
+func applyGuardrail(r Request, id string) (any, error) {
 	var in applyRequest
 	if err := r.decode(&in); err != nil {
 		return nil, err
@@ -129,7 +132,7 @@ func applyGuardrail(r Request, mostUnits int) (any, error) {
 		return nil, err
 	}
 	text := strings.Join(g.texts, "")
-	if err := checkUnits(text, mostUnits); err != nil {
+	if err := checkUnits(text, choose(id == BedrockSmallGuardrail, 5, 25)); err != nil {
 		return nil, err
 	}
 
@@ -157,7 +160,8 @@ func applyGuardrail(r Request, mostUnits int) (any, error) {
 	if g.source != "" && in.Source == "OUTPUT" {
 		grounding = []object{verdict("ungrounded", object{"type": "GROUNDING", "threshold": 0.7}), verdict("irrelevant", object{"type": "RELEVANCE", "threshold": 0.7})}
 	}
-	if in.Source == "OUTPUT" {
+	masks := in.Source == "INPUT" || id != BedrockInputGuardrail
+	if masks {
 		entities, outputs = anonymize(g.texts)
 	}
 	if blocked {
@@ -173,6 +177,10 @@ func applyGuardrail(r Request, mostUnits int) (any, error) {
 			"contextualGroundingPolicy":  object{"filters": grounding},
 			"sensitiveInformationPolicy": object{"piiEntities": entities},
 		}},
+		"usage": object{
+			"contentPolicyUnits": (chars + 999) / 1000, "contentPolicyImageUnits": len(g.images),
+			"sensitiveInformationPolicyUnits": choose(masks, (chars+999)/1000, 0),
+		},
 		"guardrailCoverage": object{
 			"textCharacters": object{"guarded": chars, "total": chars + utf8.RuneCountInString(g.source+g.query)},
 			"images":         object{"guarded": len(g.images), "total": len(g.images)},

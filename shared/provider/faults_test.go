@@ -30,7 +30,7 @@ func subjects() []subject {
 		{"openai", "openai", fake.OpenAI, guardrail.Score, "endpoint: URL, KEY"},
 		{"azure", "azure", fake.Azure, guardrail.Score, "endpoint: URL, KEY"},
 		{"azure-shield", "azure", fake.Azure, guardrail.Score, "endpoint: URL, KEY, categories: [prompt_injection]"},
-		{"bedrock-apply", "bedrock", fake.Bedrock, guardrail.Score, "endpoint: URL, " + applies},
+		{"bedrock-apply", "bedrock", fake.Bedrock, guardrail.Score, "endpoint: URL, moderation: true, " + applies},
 		{"bedrock-apply-mask", "bedrock", fake.Bedrock, guardrail.Transform, "endpoint: URL, " + applies},
 		{"bedrock-checks", "bedrock", fake.Bedrock, guardrail.Score, "endpoint: URL"},
 		{"bedrock-checks-mask", "bedrock", fake.Bedrock, guardrail.Transform, "endpoint: URL"},

@@ -118,6 +118,7 @@ func TestLiteLLMsSettings(t *testing.T) {
 			Params struct {
 				Base    string `yaml:"api_base"`
 				Headers map[string]string
+				Buffers bool `yaml:"streaming_buffer_until_moderated"`
 			} `yaml:"litellm_params"`
 		}
 	}
@@ -125,6 +126,9 @@ func TestLiteLLMsSettings(t *testing.T) {
 		t.Fatal(err)
 	}
 	params := config.Guardrails[0].Params
+	if !params.Buffers {
+		t.Error("LiteLLM would release a stream before the verdict")
+	}
 	params.Headers["x-api-key"] = apiKey
 	_, answer := post(t, params.Base+"/beta/litellm_basic_guardrail_api", `{"input_type": "request", "request_data": {}, "texts": ["To ana@example.com"]}`, params.Headers)
 	if want := `{"action":"GUARDRAIL_INTERVENED","texts":["To [EMAIL]"]}`; answer != want {

@@ -12,11 +12,16 @@ type stack struct {
 	Parameters map[string]any
 	Conditions map[string]any
 	Resources  map[string]resource
-	Outputs    map[string]struct{ Value any }
+	Outputs    map[string]struct {
+		Value     any
+		Condition string
+	}
 }
 
 type resource struct {
 	Type, Condition string
+	DeletionPolicy  string
+	DependsOn       any
 	Properties      map[string]any
 }
 
@@ -31,12 +36,13 @@ const (
 	guardrailARN = "arn:aws:bedrock:us-east-1:123456789012:guardrail/"
 )
 
-// everything gives each parameter a value that is not its default.
+// everything gives each parameter a value that turns its feature on.
 var everything = map[string]string{
 	"Stage": "prod", "SeverityThreshold": "7", "LogRetentionDays": "90", "HealthSchedule": "rate(1 minute)", "ScanBucket": "data",
 	"AlarmTopicArn":       "arn:aws:sns:us-east-1:123456789012:alarms",
 	"BackendFunctionArns": "arn:aws:lambda:us-east-1:123456789012:function:team:live", "ProjectSecretArns": secretARN + "team-AbCdEf",
 	"EnableBedrock": "true", "BedrockGuardrail": guardrailARN + "abc", "BedrockGuardrailVersion": "2", "BedrockResourceArns": guardrailARN + "def",
+	"BedrockGroundingGuardrail": guardrailARN + "ghi", "EnableApiUrl": "true",
 	"AzureEndpoint": "https://example.com", "AzureKeySecretArn": secretARN + "azure-AbCdEf", "OpenAIKeySecretArn": secretARN + "openai-AbCdEf",
 	"GoogleKeySecretArn": secretARN + "google-AbCdEf", "LakeraKeySecretArn": secretARN + "lakera-AbCdEf",
 	"JudgeApi": "openai", "JudgeModel": "model", "JudgeKeySecretArn": secretARN + "judge-AbCdEf",
@@ -62,6 +68,7 @@ func stacks(t *testing.T) map[string]stack {
 	scenarios := map[string]scenario{
 		"defaults":      {},
 		"everything":    {Parameters: everything},
+		"no URL":        {Parameters: map[string]string{"EnableApiUrl": "false", "ApiKeySecretArn": secretARN + "api-AbCdEf"}},
 		"new project":   {everything, []string{"ProjectLayer"}},
 		"new code":      {everything, []string{"OrchestratorFunction"}},
 		"own guardrail": {Parameters: map[string]string{"EnableBedrock": "true", "BedrockGuardrail": "create", "JudgeApi": "anthropic", "JudgeKeySecretArn": secretARN + "judge-AbCdEf"}},

@@ -159,7 +159,7 @@ func TestEachFunctionMayReachWhatItsSettingsName(t *testing.T) {
 					action = "secretsmanager:GetSecretValue"
 				case strings.HasPrefix(setting, functionPrefix):
 					action = "lambda:InvokeFunction"
-				case setting == "BEDROCK_GUARDRAIL_ID":
+				case strings.HasPrefix(setting, "BEDROCK_") && strings.HasSuffix(setting, "_GUARDRAIL_ID"):
 					action = "bedrock:ApplyGuardrail"
 				}
 				if action != "" && !slices.Contains(grants[action], asJSON(value)) {

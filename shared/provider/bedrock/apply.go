@@ -3,6 +3,7 @@ package bedrock
 import (
 	"context"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/aws/aws-sdk-go-v2/service/bedrockruntime"
@@ -17,7 +18,24 @@ import (
 // applied is the answer of ApplyGuardrail.
 type applied struct {
 	normalize.BedrockGuardrail
-	raw provider.Raw
+	usage usage
+	raw   provider.Raw
+}
+
+// usage is how many text units each policy read. A policy that is off for the side in use reads none.
+type usage map[string]any
+
+// skipped reports whether Bedrock says that none of these counters, or with none given no counter at all, rose.
+func (u usage) skipped(counters ...string) bool {
+	stated := false
+	for counter, value := range u {
+		if units, ok := value.(float64); ok && (len(counters) == 0 || slices.Contains(counters, counter)) {
+			if stated = true; units > 0 {
+				return false
+			}
+		}
+	}
+	return stated
 }
 
 // apply sends blocks, which hold the batch if they are text.
@@ -34,11 +52,15 @@ func (j job) apply(ctx context.Context, batch provider.Batch, blocks ...types.Gu
 	if !j.transform {
 		input.OutputScope = types.GuardrailOutputScopeFull // scores below the guardrail's own thresholds too
 	}
-	var a applied
-	body, err := Call(ctx, j.client, (*bedrockruntime.Client).ApplyGuardrail, input, &a.BedrockGuardrail)
+	var answer struct {
+		normalize.BedrockGuardrail
+		Usage usage `json:"usage"`
+	}
+	body, err := Call(ctx, j.client, (*bedrockruntime.Client).ApplyGuardrail, input, &answer, InRegionOf(j.GuardrailID))
 	if err != nil {
 		return applied{}, sizeError(batch, err)
 	}
+	a := applied{BedrockGuardrail: answer.BedrockGuardrail, usage: answer.Usage}
 	// The output of a part can end in half a value, which Bedrock could not recognise.
 	mask := provider.MaskKeys("match", "text")
 	if batch.Whole() {
@@ -77,6 +99,10 @@ func (a applied) covers(exempt int) error {
 	return nil
 }
 
+func misconfigured(format string, args ...any) error {
+	return guardrail.Errorf(guardrail.Misconfigured, "the Bedrock guardrail "+format, args...)
+}
+
 func (j job) scored(a applied) (provider.Answer, error) {
 	scores, err := a.Scores()
 	if err != nil {
@@ -86,8 +112,12 @@ func (j job) scored(a applied) (provider.Answer, error) {
 	if j.Moderation && !a.BlocksPersonalData() {
 		maps.DeleteFunc(scores, func(category string, _ float64) bool { return normalize.Within(category, normalize.PII) })
 	}
-	if j.Moderation && a.SkippedContentFilters() && scores.Highest() == 0 {
-		return provider.Answer{}, guardrail.Errorf(guardrail.Misconfigured, "the Bedrock guardrail looked for personal data but not for harm: give it content filters")
+	switch {
+	case scores.Highest() > 0:
+	case j.Moderation && a.usage.skipped("contentPolicyUnits", "contentPolicyImageUnits"):
+		return provider.Answer{}, misconfigured("did not look for harm in the %s: give it content filters", j.side())
+	case a.usage.skipped():
+		return provider.Answer{}, misconfigured("has no policy for the %s", j.side())
 	}
 	return provider.Answer{Scores: scores, Raw: a.raw}, nil
 }

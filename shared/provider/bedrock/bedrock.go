@@ -21,8 +21,7 @@ type options struct {
 	Region           string `json:"region"`
 	GuardrailID      string `json:"guardrail_id"`
 	GuardrailVersion string `json:"guardrail_version"`
-	// Source is which side of the guardrail applies. By default a score goes by
-	// the position, and a transform is always output.
+	// Source is which side of the guardrail applies. By default it goes by the position.
 	Source string `json:"source" enum:"input,output"`
 	// TextUnits is how many thousand characters one call may hold.
 	TextUnits int `json:"text_units" min:"1" max:"1000"`
@@ -65,6 +64,11 @@ type job struct {
 }
 
 func check(ctx context.Context, spec guardrail.Spec, o options, client *Client, req guardrail.Request) (result guardrail.Result, err error) {
+	// A guardrail with a grounding policy can refuse text that comes with no source, so grounding may have its own.
+	if own := provider.Setting("", "BEDROCK_GROUNDING_GUARDRAIL_ID"); o.GuardrailID == "" && own != "" && o.onlyGrounds() {
+		o.GuardrailID = own
+		o.GuardrailVersion = provider.Setting(o.GuardrailVersion, "BEDROCK_GROUNDING_GUARDRAIL_VERSION")
+	}
 	if o.GuardrailID == "" {
 		// The setting's version belongs to the setting's guardrail.
 		o.GuardrailID = provider.Setting("", "BEDROCK_GUARDRAIL_ID")
@@ -93,11 +97,17 @@ func check(ctx context.Context, spec guardrail.Spec, o options, client *Client, 
 	return fitting(ctx, cmp.Or(o.TextUnits, defaultTextUnits)*textUnit, run)
 }
 
-// isOutput reports whether the text goes to Bedrock as a model's words. A
-// transform's does, because a guardrail masks input only if specially set to.
+// isOutput reports whether the text goes to Bedrock as a model's words.
 func (j job) isOutput() bool {
 	if j.Source != "" {
 		return strings.EqualFold(j.Source, "output")
 	}
-	return j.transform || j.mustGround() || provider.FromModel(j.req.Position)
+	return j.mustGround() || provider.FromModel(j.req.Position)
+}
+
+func (j job) side() string {
+	if j.isOutput() {
+		return "output"
+	}
+	return "input"
 }

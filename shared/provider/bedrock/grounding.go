@@ -24,10 +24,11 @@ const (
 
 func (j job) hasSource() bool { return strings.TrimSpace(j.req.Context) != "" }
 
-func (j job) mustGround() bool { return j.Names(normalize.Ungrounded, normalize.Irrelevant) }
+func (o options) mustGround() bool { return o.Names(normalize.Ungrounded, normalize.Irrelevant) }
 
-func (j job) onlyGrounds() bool {
-	return j.mustGround() && !slices.ContainsFunc(j.Categories, func(c string) bool { return c != normalize.Ungrounded && c != normalize.Irrelevant })
+func (o options) onlyGrounds() bool {
+	isOther := func(c string) bool { return c != normalize.Ungrounded && c != normalize.Irrelevant }
+	return o.mustGround() && !slices.ContainsFunc(o.Categories, isOther)
 }
 
 func (j job) queryField() string { return cmp.Or(j.QueryField, "query") }

@@ -42,6 +42,10 @@ func (j job) maskBatch(ctx context.Context, batch provider.Batch) (provider.Answ
 		return provider.Answer{}, outbound.BadAnswer(service, "%v", err)
 	case outcome == normalize.Blocked:
 		return provider.Answer{}, guardrail.Errorf(guardrail.ProviderRejected, "the Bedrock guardrail blocked the content, so there is no masked text: a transform needs a guardrail that only anonymizes")
+	case a.LeftPersonalData():
+		return provider.Answer{}, misconfigured("found personal data in the %s and left it: set its action to ANONYMIZE", j.side())
+	case outcome == normalize.Untouched && a.usage.skipped("sensitiveInformationPolicyUnits", "sensitiveInformationPolicyFreeUnits"):
+		return provider.Answer{}, misconfigured("did not look for personal data in the %s: enable that policy for it", j.side())
 	case outcome == normalize.Untouched:
 		return provider.Answer{Raw: a.raw}, a.covers(0)
 	case len(a.Outputs) != len(batch):

@@ -27,15 +27,15 @@ func Handler(h http.Handler) func(context.Context, json.RawMessage) (any, error)
 		if json.Unmarshal(payload, &event) != nil || event.RequestContext.HTTP.Method == "" {
 			return nil, errors.New("the event is not from a function URL or from API Gateway with payload format 2.0; send plain requests to the orchestrator")
 		}
-		serve := func(w http.ResponseWriter) {
+		serve := func(ctx context.Context, w http.ResponseWriter) {
 			ctx, cancel := function.InTime(ctx)
 			defer cancel()
 			h.ServeHTTP(w, request(ctx, event))
 		}
 		if strings.Contains(event.RequestContext.DomainName, ".lambda-url.") {
-			return streamed(serve), nil
+			return streamed(ctx, serve), nil
 		}
-		return buffered(serve), nil
+		return buffered(ctx, serve), nil
 	}
 }
 
@@ -109,33 +109,50 @@ func (w *writer) Write(p []byte) (int, error) {
 // Flush has nothing to do: each write has been read before it returns.
 func (w *writer) Flush() {}
 
-func (w *writer) answer(serve func(http.ResponseWriter)) {
-	if err := reply.Safely(func() error { serve(w); return nil }); err != nil {
+type serveFunc func(context.Context, http.ResponseWriter)
+
+func (w *writer) answer(ctx context.Context, serve serveFunc) {
+	if err := reply.Safely(func() error { serve(ctx, w); return nil }); err != nil {
 		reply.Fail(w, err)
 	}
 	w.WriteHeader(http.StatusOK)
 }
 
 // streamed returns as soon as the head is known. The invocation lasts until the body is closed.
-func streamed(serve func(http.ResponseWriter)) *events.LambdaFunctionURLStreamingResponse {
-	body, out := io.Pipe()
+func streamed(ctx context.Context, serve serveFunc) *events.LambdaFunctionURLStreamingResponse {
+	ctx, cancel := context.WithCancel(ctx)
+	pipe, out := io.Pipe()
+	body := cancellingBody{pipe, cancel}
 	ready := make(chan *events.LambdaFunctionURLStreamingResponse, 1)
 	w := &writer{header: http.Header{}, out: out, onHead: func(status int, headers map[string]string) {
 		ready <- &events.LambdaFunctionURLStreamingResponse{StatusCode: status, Headers: headers, Body: body}
 	}}
 	go func() {
+		defer cancel()
 		defer out.Close()
-		w.answer(serve)
+		w.answer(ctx, serve)
 	}()
 	return <-ready
 }
 
-func buffered(serve func(http.ResponseWriter)) (response events.APIGatewayV2HTTPResponse) {
+// cancellingBody stops the handler, and so its call to a model, once the runtime stops reading.
+// That is all that a function can notice: Lambda does not tell it when the client has left.
+type cancellingBody struct {
+	io.ReadCloser
+	cancel context.CancelFunc
+}
+
+func (b cancellingBody) Close() error {
+	b.cancel()
+	return b.ReadCloser.Close()
+}
+
+func buffered(ctx context.Context, serve serveFunc) (response events.APIGatewayV2HTTPResponse) {
 	var body strings.Builder
 	w := &writer{header: http.Header{}, out: &body, onHead: func(status int, headers map[string]string) {
 		response.StatusCode, response.Headers = status, headers
 	}}
-	w.answer(serve)
+	w.answer(ctx, serve)
 	response.Body = body.String()
 	return response
 }

@@ -86,3 +86,18 @@ func TestAPanicIsAnAnswer(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestTheHandlerStopsWhenTheRuntimeStopsReading(t *testing.T) {
+	var request context.Context
+	answer := invoke(t.Context(), t, func(w http.ResponseWriter, r *http.Request) {
+		request = r.Context()
+		w.WriteHeader(http.StatusOK)
+		<-request.Done()
+	}, functionURL, "$default", `"rawPath": "/"`)
+	if request.Err() != nil {
+		t.Fatal("the request ended before its answer was read")
+	}
+	if err := answer.(io.Closer).Close(); err != nil || request.Err() == nil {
+		t.Errorf("the request goes on after Close: %v", err)
+	}
+}

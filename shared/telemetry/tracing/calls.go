@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	awsmiddleware "github.com/aws/aws-sdk-go-v2/aws/middleware"
+	"github.com/aws/aws-xray-sdk-go/v2/header"
 	"github.com/aws/aws-xray-sdk-go/v2/xray"
 	"github.com/aws/smithy-go/middleware"
 	smithyhttp "github.com/aws/smithy-go/transport/http"
@@ -35,12 +36,13 @@ func traceHTTP(next http.RoundTripper) http.RoundTripper {
 func traceAWS(stack *middleware.Stack) error {
 	trace := func(ctx context.Context, in middleware.DeserializeInput, next middleware.DeserializeHandler) (middleware.DeserializeOutput, middleware.Metadata, error) {
 		_, segment := begin(ctx, awsmiddleware.GetServiceID(ctx))
+		request, isHTTP := in.Request.(*smithyhttp.Request)
+		if trace := downstreamHeader(ctx, segment); isHTTP && trace != "" {
+			// The request is already signed, and this header is never part of a signature.
+			request.Header.Set(xray.TraceIDHeaderKey, trace)
+		}
 		if segment == nil {
 			return next.HandleDeserialize(ctx, in)
-		}
-		if request, ok := in.Request.(*smithyhttp.Request); ok {
-			// The request is already signed, and this header is never part of a signature.
-			request.Header.Set(xray.TraceIDHeaderKey, segment.DownstreamHeader().String())
 		}
 		out, metadata, err := next.HandleDeserialize(ctx, in)
 		var response *http.Response
@@ -55,6 +57,18 @@ func traceAWS(stack *middleware.Stack) error {
 		return out, metadata, err
 	}
 	return stack.Deserialize.Add(middleware.DeserializeMiddlewareFunc("HandrailTrace", trace), middleware.Before)
+}
+
+// downstreamHeader is the invocation's own header, with segment as the parent if there is one.
+// The SDK would drop its Lineage, by which Lambda notices functions that call each other in a loop.
+func downstreamHeader(ctx context.Context, segment *xray.Segment) string {
+	incoming, _ := ctx.Value(xray.LambdaTraceHeaderKey).(string)
+	if segment == nil {
+		return incoming
+	}
+	outgoing := segment.DownstreamHeader()
+	outgoing.AdditionalData = header.FromString(incoming).AdditionalData
+	return outgoing.String()
 }
 
 // end closes a call's segment, after describe has added to it. response is nil if there was none.

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/aws/aws-sdk-go-v2/service/lambda"
 	"github.com/aws/aws-xray-sdk-go/v2/xray"
 
 	"handrail/internal/fake"
@@ -21,6 +22,7 @@ import (
 	"handrail/internal/testproject"
 	"handrail/shared/function"
 	"handrail/shared/guardrail"
+	"handrail/shared/outbound/awsconfig"
 	"handrail/shared/provider/openai"
 	"handrail/shared/telemetry"
 	"handrail/shared/telemetry/tracing"
@@ -136,6 +138,40 @@ func TestTelemetryTellsTheStoryAndHoldsNoTextOrKey(t *testing.T) {
 	}
 	if everything := log + answers.String(); strings.Contains(everything, marked) || strings.Contains(everything, provider.Key) {
 		t.Errorf("text or a key leaked:\n%s", everything)
+	}
+}
+
+func TestLineageIsPassedOn(t *testing.T) {
+	received := make(chan string, 1)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		received <- r.Header.Get("X-Amzn-Trace-Id")
+		fmt.Fprint(w, `{"severity":0}`)
+	}))
+	defer server.Close()
+	daemon, err := net.ListenPacket("udp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer daemon.Close()
+	if err := xray.Configure(xray.Config{DaemonAddr: daemon.LocalAddr().String()}); err != nil {
+		t.Fatal(err)
+	}
+	cfg, err := awsconfig.Load(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	client := lambda.NewFromConfig(cfg, func(o *lambda.Options) { o.BaseEndpoint = &server.URL })
+
+	const root, parent, lineage = "Root=1-67891233-abcdef012345678912345678", "Parent=53995c3f42cd8ad8", "Lineage=2:a87bd80c:1"
+	for _, sampled := range []string{"Sampled=1", "Sampled=0"} {
+		ctx := traced(t.Context(), strings.Join([]string{root, parent, sampled, lineage}, ";"))
+		if _, err := client.Invoke(ctx, &lambda.InvokeInput{FunctionName: new("openai")}); err != nil {
+			t.Fatal(err)
+		}
+		got := strings.Split(<-received, ";")
+		if len(got) != 4 || got[0] != root || (got[1] == parent) != (sampled == "Sampled=0") || got[2] != sampled || got[3] != lineage {
+			t.Errorf("with %s the function gets %v", sampled, got)
+		}
 	}
 }
 
