@@ -6,12 +6,15 @@ import (
 	"slices"
 
 	"handrail/shared/detect/fold"
+	"handrail/shared/detect/internal/structure"
 	"handrail/shared/guardrail"
 )
 
 const (
 	// maxHeld bounds the text in a stream's state. It has room for the largest private key.
-	maxHeld      = 32 << 10
+	maxHeld = 32 << 10
+	// keptRows is how many bytes of a long table stay as context, besides its heading. No scanner looks further back.
+	keptRows     = 2 << 10
 	stateVersion = 1
 	stateHeader  = 1 + 4 + 4
 )
@@ -72,7 +75,11 @@ func (s streaming) Stream(ctx context.Context, req guardrail.Request, state []by
 	}
 	if cut > w.released {
 		keep := s.contextStart(w.text[:cut])
-		w.text, w.released = w.text[keep:], cut-keep
+		context := w.text[keep:cut]
+		if len(context) > 2*keptRows {
+			context = structure.Shorten(context, keptRows)
+		}
+		w.text, w.released = context+w.text[cut:], len(context)
 	}
 	if len(w.text) > maxHeld {
 		return guardrail.StreamStep{}, guardrail.Errorf(guardrail.InvalidRequest,
@@ -108,7 +115,9 @@ func (s streaming) settle(w window, final bool) (cut int, findings []guardrail.F
 	}
 	findings = s.scanner.Find(text, "")
 	if !final {
-		cut = max(w.released, lastCut(text, s.holds(text, findings)))
+		if cut = lastCut(text, s.holds(text, findings)); cut <= w.released {
+			return w.released, nil
+		}
 	}
 	findings = slices.DeleteFunc(findings, func(f guardrail.Finding) bool { return f.End <= w.released || f.Start >= cut })
 	for i := range findings {
@@ -153,8 +162,14 @@ func (s streaming) contextStart(released string) int {
 	keep := min(s.scanner.Lookback(released), len(released)-1)
 	if folded := fold.New(released); folded.Changed() {
 		from := min(s.scanner.Lookback(folded.Cased()), len(folded.Cased())-1)
+		from = structure.Lookback(folded.Cased(), max(0, from))
 		from, _ = folded.Span(from, from)
 		keep = min(keep, from)
 	}
-	return fold.LastBreak(released[:max(0, keep)])
+	for {
+		start := fold.LastBreak(released[:max(0, keep)])
+		if keep = structure.Lookback(released, start); keep == start {
+			return start
+		}
+	}
 }

@@ -20,9 +20,11 @@ var weights string
 
 // Find returns the PERSON and ADDRESS spans of text, in order and without overlap.
 // Each scores 0.45 or more. It expects folded text that keeps its capitals.
-func Find(text string) []guardrail.Finding {
+func Find(text string) []guardrail.Finding { return findings(tagger.Model(weights).Spans(text)) }
+
+func findings(spans []tagger.Span) []guardrail.Finding {
 	var findings []guardrail.Finding
-	for _, span := range tagger.Model(weights).Spans(text) {
+	for _, span := range spans {
 		finding := guardrail.Finding{Type: "PERSON", Start: span.Start, End: span.End, Score: math.Round(float64(span.Score)*100) / 100}
 		if span.Address {
 			finding.Type = "ADDRESS"

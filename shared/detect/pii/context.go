@@ -1,13 +1,11 @@
 package pii
 
 import (
-	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
-	"handrail/shared/detect/fold"
 	"handrail/shared/detect/internal/ascii"
+	"handrail/shared/detect/internal/cue"
 )
 
 const (
@@ -17,19 +15,20 @@ const (
 	wordsAfter  = 3  // as in "is my SSN"
 )
 
-// A cue is a word that announces some types, at a distance from a number.
-type cue struct {
-	kinds    []string
+// A nearCue is a cue at a distance from a number.
+type nearCue struct {
+	kinds    cue.Kinds
 	distance int
+	numbered bool // a word such as "id" or "number" stands beside it
 }
 
-type cues []cue
+type cues []nearCue
 
 // distance returns how far off the nearest cue for kind is.
 func (cs cues) distance(kind string) (int, bool) {
 	nearest, found := 0, false
 	for _, c := range cs {
-		if (!found || c.distance < nearest) && slices.Contains(c.kinds, kind) {
+		if (!found || c.distance < nearest) && c.kinds.Has(kind) {
 			nearest, found = c.distance, true
 		}
 	}
@@ -38,55 +37,22 @@ func (cs cues) distance(kind string) (int, bool) {
 
 // isFiller reports whether a word adds no distance between a cue and its number.
 func isFiller(word string) bool {
-	switch word {
-	case "is", "was", "are", "my", "the", "a", "his", "her", "their", "your", "our", "me", "us", "him", "them", "on", "at", "of", "it",
-		"number", "numbers", "no", "num", "nr", "id", "code", "date", "new", "nummer", "numéro", "número", "numero", "ist", "est", "es", "é":
-		return true
+	kinds := cue.Of(word)
+	return kinds.Has(cue.Filler) || kinds.Has(cue.IDWord)
+}
+
+// followsIDWord recognises the order of "número de cliente".
+func followsIDWord(before []string) bool {
+	for i := len(before) - 1; i >= 0 && i >= len(before)-3 && isFiller(before[i]); i-- {
+		if cue.Of(before[i]).Has(cue.IDWord) {
+			return true
+		}
 	}
 	return false
 }
 
-// appendWords appends the words of s in lower case. It splits camelCase, and
-// drops the s of a possessive.
-func appendWords(words []string, s string) []string {
-	lower, start := fold.Lower(s), -1
-	for i, r := range s {
-		inWord := r < utf8.RuneSelf && ascii.IsAlnum(s[i]) || r >= utf8.RuneSelf && (unicode.IsLetter(r) || unicode.IsMark(r))
-		if start >= 0 && (!inWord || ascii.IsUpper(s[i]) && ascii.IsLower(s[i-1])) {
-			if lower[start:i] != "s" {
-				words = append(words, lower[start:i])
-			}
-			start = -1
-		}
-		if inWord && start < 0 {
-			start = i
-		}
-	}
-	if start >= 0 {
-		words = append(words, lower[start:])
-	}
-	return words
-}
-
-// appendCuesAt appends the cues that end with words[i].
-func (x *ruleIndex) appendCuesAt(found cues, words []string, i, distance int) cues {
-	word := words[i]
-	if word[0] >= utf8.RuneSelf && hasUnspacedPhoneCue(word) {
-		word = "phone"
-	}
-	if kinds := x.cues[word]; kinds != nil {
-		found = append(found, cue{kinds, distance})
-	}
-	if i > 0 && x.pairs[word] {
-		if kinds := x.cues[words[i-1]+" "+word]; kinds != nil {
-			found = append(found, cue{kinds, distance})
-		}
-	}
-	return found
-}
-
 // appendCuesBefore appends the cues in lead, the text that leads up to a number.
-func (x *ruleIndex) appendCuesBefore(found cues, lead string) cues {
+func appendCuesBefore(found cues, lead string) cues {
 	const numberDistance = 2 // an earlier number has probably used the cue up
 	if len(lead) > reachBefore {
 		lead = lead[ascii.SkipAlnum(lead, len(lead)-reachBefore):]
@@ -95,15 +61,19 @@ func (x *ruleIndex) appendCuesBefore(found cues, lead string) cues {
 		return found
 	}
 	var buf [reachBefore / 2]string
-	words := appendWords(buf[:0], lead)
+	words := cue.Words(buf[:0], lead)
+	numbered := strings.HasSuffix(strings.TrimRight(lead, " :*"), "#")
 	for i, distance := len(words)-1, 0; i >= 0 && distance <= maxDistance; i-- {
 		if ascii.IsDigit(words[i][0]) {
 			distance += numberDistance
 			continue
 		}
-		found = x.appendCuesAt(found, words, i, distance)
+		numbered = numbered || cue.Of(words[i]).Has(cue.IDWord)
+		if kinds, size := cue.Ending(words[:i+1]); kinds != nil {
+			found = append(found, nearCue{kinds, distance, numbered || followsIDWord(words[:i+1-size])})
+		}
 		if !isFiller(words[i]) {
-			distance++
+			distance, numbered = distance+1, false
 		}
 	}
 	return found
@@ -111,7 +81,7 @@ func (x *ruleIndex) appendCuesBefore(found cues, lead string) cues {
 
 // appendCuesAfter appends the cues in rest, the text after a number, as in
 // "(mobile)" and "is my SSN". A label before a colon belongs to the next value.
-func (x *ruleIndex) appendCuesAfter(found cues, rest string) cues {
+func appendCuesAfter(found cues, rest string) cues {
 	rest = rest[:min(len(rest), reachAfter)]
 	end, spaces := 0, 0
 	for ; end < len(rest) && spaces <= wordsAfter; end++ {
@@ -128,9 +98,11 @@ func (x *ruleIndex) appendCuesAfter(found cues, rest string) cues {
 		return found
 	}
 	var buf [reachAfter / 2]string
-	words := appendWords(buf[:0], rest[:end])
+	words := cue.Words(buf[:0], rest[:end])
 	for i, word := range words {
-		found = x.appendCuesAt(found, words, i, 1)
+		if kinds, _ := cue.Ending(words[:i+1]); kinds != nil {
+			found = append(found, nearCue{kinds: kinds, distance: 1})
+		}
 		if !isFiller(word) {
 			break
 		}
@@ -141,16 +113,6 @@ func (x *ruleIndex) appendCuesAfter(found cues, rest string) cues {
 func hasLetter(s string) bool {
 	for i := range len(s) {
 		if ascii.IsLetter(s[i]) || s[i] >= utf8.RuneSelf {
-			return true
-		}
-	}
-	return false
-}
-
-// hasUnspacedPhoneCue serves the scripts that do not set words apart.
-func hasUnspacedPhoneCue(run string) bool {
-	for _, word := range [...]string{"电话", "電話", "手机", "手機", "携帯", "전화", "휴대폰", "โทร"} {
-		if strings.Contains(run, word) {
 			return true
 		}
 	}

@@ -16,7 +16,7 @@ func (s *scan) emailAt(from, to int) {
 	case start == from || end == 0:
 	case inList("png jpg jpeg gif svg webp js css", top): // icon@2x.png
 	case s.text[start:from] == "git":
-	case hasUserInfo(s.text, start):
+	case hasUserInfo(s.text, start), isLoginTarget(s.text, start, end):
 	default:
 		s.report(email, start, end, certain)
 	}
@@ -116,4 +116,31 @@ func hasUserInfo(text string, start int) bool {
 	lead := text[max(0, start-longestUser) : start-1]
 	slash := strings.LastIndexAny(lead, "/ \n")
 	return strings.HasSuffix(lead[:slash+1], "://")
+}
+
+// isLoginTarget reports whether an address is the user@host of a command such as ssh or scp.
+func isLoginTarget(text string, start, end int) bool {
+	lead := text[max(0, start-reachBefore):start]
+	lead = lead[strings.LastIndexByte(lead, '\n')+1:]
+	hasPath := ascii.At(text, end) == ':' && (strings.Contains(lead, "scp ") || strings.Contains(lead, "rsync "))
+	if next := ascii.At(text, end+1); ascii.At(text, end) == ':' && (next == '~' || next == '/' && ascii.IsAlnum(ascii.At(text, end+2))) {
+		return true
+	}
+	if strings.HasSuffix(lead, "ssh://") || strings.HasSuffix(lead, "sftp://") {
+		return true
+	}
+	// Only options and files may stand between the command and its target: "ssh is down, write to …" is prose.
+	words := strings.Fields(lead)
+	for i := len(words) - 1; i >= 0; i-- {
+		switch word := strings.TrimLeft(words[i], "`\"'($"); {
+		case inList("ssh sftp mosh ssh-copy-id", word):
+			return true
+		case inList("scp rsync", word):
+			return hasPath
+		case strings.HasPrefix(word, "-"), hasPath, i > 0 && len(words[i-1]) == 2 && words[i-1][0] == '-':
+		default:
+			return false
+		}
+	}
+	return false
 }

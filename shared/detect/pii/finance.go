@@ -8,30 +8,17 @@ import (
 
 func financeRules() []rule {
 	const cardLayouts = "9999 9999 9999 9999 999|9999 9999 9999 9999|9999 9999 9999 999|9999 999999 99999|9999 999999 9999|9999 9999 9999 9"
-	const cardCues = "card,cards,cc,ccn,creditcard,visa,mastercard,amex,maestro,debit,credit,pan,karte,kreditkarte,carte,tarjeta,cartão,carta"
 	return []rule{
-		{kind: creditCard, layouts: cardLayouts, valid: isCard, needs: needsNothing, cues: cardCues},
+		{kind: creditCard, layouts: cardLayouts, valid: isCard, needs: needsNothing},
 		{kind: creditCard, match: digitsOf(17, 18), valid: isCard, needs: needsNothing},
 		{kind: creditCard, layouts: cardLayouts + "|9999 9999 9999", valid: isUnlistedCard},
-		{
-			kind: cardCVV, layouts: "999|9999", adjacent: true,
-			cues: "cvv,cvc,cvn,csc,cvv2,cvc2,security code,card verification,card code",
-		},
-		{
-			kind: cardExpiry, match: matchExpiry, adjacent: true,
-			cues: "exp,expiry,expires,expiring,expiration,valid thru,valid through,valid until,good thru",
-		},
-		{
-			kind: pin, match: digitsOf(4, 8), adjacent: true,
-			cues: "pin,passcode,otp,security code,verification code,access code",
-		},
-		{kind: iban, match: matchIBAN, valid: isIBAN, needs: needsNothing, cues: "iban"},
-		{kind: bankRouting, layouts: "9999 9999 9|999 999 999", valid: isRoutingNumber, cues: "routing,aba,rtn"},
-		{kind: bankRouting, layouts: "99-99-99|999-999", adjacent: true, cues: "sort code,sortcode,bsb"},
-		{
-			kind: bankAccount, match: codeOf(7, 18, 7), valid: isNumeric, adjacent: true,
-			cues: "account,acct,acc,checking,savings,bank,konto,kontonummer,compte,cuenta,conta",
-		},
+		{kind: cardCVV, layouts: "999|9999", adjacent: true},
+		{kind: cardExpiry, match: matchExpiry, adjacent: true},
+		{kind: pin, match: digitsOf(4, 8), adjacent: true},
+		{kind: iban, match: matchIBAN, valid: isIBAN, needs: needsNothing},
+		{kind: bankRouting, layouts: "9999 9999 9|999 999 999", valid: isRoutingNumber},
+		{kind: bankRouting, layouts: "99-99-99|999-999", adjacent: true},
+		{kind: bankAccount, match: codeOf(7, 18, 7), valid: isNumeric, adjacent: true},
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"handrail/shared/detect/internal/ascii"
+	"handrail/shared/detect/internal/structure"
 )
 
 // maxLabelGap bounds the bytes between a label and its value.
@@ -40,7 +41,7 @@ func (s *scan) findLabelled() {
 func (s *scan) labelledAt(label string, start int, explicit bool) {
 	end := valueEnd(s.text, start)
 	switch value := s.text[start:end]; {
-	case (label == "user" || label == "login") && isUsername(value, explicit):
+	case (label == "user" || label == "login") && isUsername(value, explicit) && !isVariable(s.text, start, end):
 		s.report(username, start, end, likely)
 	case (label == "swift" || label == "bic") && isSWIFT(value):
 		s.report(swiftCode, start, end, likely)
@@ -89,6 +90,16 @@ func valueEnd(text string, start int) int {
 		return start // code, an email address or another label
 	}
 	return start + len(strings.TrimRight(text[start:end], ".-"))
+}
+
+// isVariable reports whether the word at start is code that yields a value, such as args.user.
+func isVariable(text string, start, end int) bool {
+	if c := ascii.At(text, start-1); c == '"' || c == '\'' || start == 0 {
+		return false
+	}
+	object, member, dotted := strings.Cut(strings.ToLower(text[start:end]), ".")
+	return structure.InCode(text, start) || strings.HasPrefix(text[end:], ",\n") || dotted && (strings.Contains(member, "user") || strings.HasSuffix(member, "name") ||
+		inList("self this args cfg config conf settings options opts params env os process request req form data user", object))
 }
 
 func isUsername(value string, explicit bool) bool {

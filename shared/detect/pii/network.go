@@ -2,15 +2,11 @@ package pii
 
 import (
 	"net/netip"
+	"slices"
 	"strings"
 
 	"handrail/shared/detect/internal/ascii"
-)
-
-// notIP is the pseudo-type of words that announce some other dotted number.
-const (
-	notIP     = "not an IP address"
-	notIPCues = "version,ver,v,release,build,firmware,section,clause,chapter,paragraph,oid"
+	"handrail/shared/detect/internal/cue"
 )
 
 func (s *scan) ipv4At(start int) candidate {
@@ -31,10 +27,35 @@ func (s *scan) ipv4At(start int) candidate {
 	if err != nil || ascii.IsAlnum(ascii.At(s.text, end)) || ascii.At(s.text, end) == '.' && ascii.IsDigit(ascii.At(s.text, end+1)) {
 		return candidate{}
 	}
-	if distance, cued := s.cuesBefore(start).distance(notIP); cued && distance == 0 {
+	if distance, cued := s.cuesBefore(start).distance(cue.Version); cued && distance == 0 || isVersion(s.text, start, end) {
 		return candidate{ipAddress, end, doubtful}
 	}
 	return candidate{ipAddress, end, ipScore(ip)}
+}
+
+// isVersion recognises four dotted numbers that belong to a package or a product:
+// pkg==4.10.0.84, Chrome/131.0.0.0, pkg-4.10.0.84.tar.gz.
+func isVersion(text string, start, end int) bool {
+	const reach = 40
+	lead := text[max(0, start-reach):start]
+	name := strings.TrimRight(lead, " =<>~!^")
+	operator := strings.TrimSpace(lead[len(name):])
+	name = name[strings.LastIndexAny(name, " \t\n\"'(")+1:]
+	switch {
+	case len(operator) == 2 && operator[1] == '=' || operator == "~>" || operator == "^":
+		var buf [8]string
+		return !slices.ContainsFunc(cue.Words(buf[:0], name), func(word string) bool {
+			return inList("ip addr address host src dst source destination client server remote peer gateway", word)
+		})
+	case strings.HasSuffix(lead, "/"):
+		return ascii.IsUpper(name[0]) && strings.Count(name, "/") == 1 && strings.ToUpper(name) != name ||
+			!strings.HasSuffix(lead, "//") && strings.HasSuffix(text[:end], ".0.0") && ascii.At(text, end) != '/'
+	case strings.HasSuffix(lead, "-") || strings.HasSuffix(lead, "_"):
+		after := min(end+1, len(text))
+		return inList("tar tgz zip whl jar gem nupkg deb rpm exe msi dist py2 py3", text[after:ascii.SkipAlnum(text, after)]) && text[end] > ' ' ||
+			strings.HasPrefix(text[end:], "-cp3")
+	}
+	return false
 }
 
 // ipScore is low for addresses that are the same on every machine, and for masks.

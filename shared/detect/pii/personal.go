@@ -8,23 +8,13 @@ import (
 
 func personalRules() []rule {
 	return []rule{
-		{kind: passport, match: codeOf(6, 10, 2), adjacent: true, cues: "passport,passeport,pasaporte,passaporte,passaporto,reisepass,paspoort"},
-		{
-			kind: driverLicense, match: codeOf(5, 18, 4), valid: isNotAYearRange, adjacent: true,
-			cues: "driver license,drivers license,driver licence,drivers licence,driving license,driving licence," +
-				"license number,licence number,license no,licence no,driver id,dl,dln,führerschein,cnh",
-		},
-		{
-			kind: licensePlate, match: codeOf(5, 8, 1), adjacent: true,
-			cues: "plate,plates,vehicle registration,car registration,kennzeichen,immatriculation,matrícula,placa,targa,kenteken",
-		},
+		{kind: passport, match: codeOf(6, 10, 2), adjacent: true},
+		{kind: driverLicense, match: codeOf(5, 18, 4), valid: isNotAYearRange, adjacent: true},
+		{kind: licensePlate, match: codeOf(5, 8, 1), adjacent: true},
 		{kind: vin, layouts: "XXXXXXXXXXXXXXXXX", valid: hasVINCheckDigit, needs: needsLayout},
-		{kind: vin, layouts: "XXXXXXXXXXXXXXXXX", valid: isVIN, cues: "vin,chassis,vehicle identification,fahrgestellnummer"},
-		{
-			kind: dateOfBirth, match: matchDate, adjacent: true,
-			cues: "dob,born,birth,birthday,birthdate,geburtsdatum,geboren,naissance,nacimiento,nascimento,nascita",
-		},
-		{kind: age, match: digitsOf(1, 3), valid: isAge, adjacent: true, cues: "age,aged,turned,turning,turn,turns"},
+		{kind: vin, layouts: "XXXXXXXXXXXXXXXXX", valid: isVIN},
+		{kind: dateOfBirth, match: matchDate, adjacent: true},
+		{kind: age, match: digitsOf(1, 3), valid: isAge, adjacent: true},
 		{kind: age, match: matchYearsOld, valid: isAge, needs: needsNothing},
 	}
 }

@@ -4,17 +4,10 @@ import (
 	"strings"
 
 	"handrail/shared/detect/internal/ascii"
+	"handrail/shared/detect/internal/cue"
 )
 
 const (
-	phoneCues = "phone,phones,telephone,tel,ph,mobile,mob,cell,cellphone,landline,fax,call,called,calling,ring,dial,text,texted,sms," +
-		"whatsapp,messages,voicemail,answering,contact,reach,reached,desk,office,hotline,msisdn,my number,her number,his number," +
-		"telefon,telefonnummer,handy,rufnummer,téléphone,tél,portable,teléfono,telefono,telefone,móvil,celular,cellulare,telefoon,телефон,тел"
-
-	// notPhone is the pseudo-type of words that announce some other number.
-	notPhone     = "not a phone"
-	notPhoneCues = "order,invoice,ticket,tracking,reference,ref,case,serial,sku,isbn,issn,part,item,model,transaction,confirmation,version,timestamp,total"
-
 	minPhoneDigits = 7
 	maxPhoneDigits = 15 // E.164
 	maxPhoneGroups = 8
@@ -148,9 +141,9 @@ func (s *scan) phoneAt(start int) candidate {
 	score := d.shapeScore()
 	near := s.cuesAround(start, end)
 	distance, cued := near.distance(phone)
-	other, otherwise := near.distance(notPhone)
+	other, otherwise := near.distance(cue.OtherNumber)
 	switch {
-	case otherwise && other == 0 && !d.plus && (!cued || distance > 0):
+	case (otherwise && other == 0 || hasPrefixCode(s.text, start)) && !d.plus && (!cued || distance > 0):
 		score = min(score, doubtful)
 	case cued && distance <= cueDistance && !isAmount(s.text[:start], s.text[start:end]):
 		// Just below an id at the same distance, whose checksum says more.

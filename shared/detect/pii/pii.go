@@ -12,7 +12,6 @@ import (
 
 	"handrail/shared/detect"
 	"handrail/shared/detect/fold"
-	"handrail/shared/detect/names"
 	"handrail/shared/detect/redact"
 	"handrail/shared/detect/secrets"
 	"handrail/shared/guardrail"
@@ -23,7 +22,8 @@ const defaultMinScore = 0.45
 
 // Options say what to find. The zero value finds the default types.
 type Options struct {
-	// Types defaults to all but URL and AGE. The name DEFAULT stands for that set.
+	// Types defaults to all but those that ordinary text is full of, such as URL and AGE.
+	// The name DEFAULT stands for that set, and RECORD_IDS for the ids of patients, customers and the like.
 	Types []string `json:"types"`
 	// Exclude takes types away from Types.
 	Exclude []string `json:"exclude"`
@@ -31,6 +31,8 @@ type Options struct {
 	Allow []string `json:"allow"`
 	// MinScore defaults to 0.45.
 	MinScore *float64 `json:"min_score" min:"0" max:"1"`
+	// PublicFigures is "find", the default, or "keep" to leave well-known people's names readable.
+	PublicFigures string `json:"public_figures" enum:"find,keep"`
 }
 
 type backendOptions struct {
@@ -54,13 +56,14 @@ func Backend() guardrail.Backend {
 }
 
 type scanner struct {
-	types    map[string]bool
-	minScore float64
+	types      map[string]bool
+	minScore   float64
+	keepPublic bool
 }
 
 // New returns a scanner of personal data. Its errors are [guardrail.OptionError] values.
 func New(o Options) (detect.Scanner, error) {
-	d := &scanner{types: map[string]bool{}, minScore: defaultMinScore}
+	d := &scanner{types: map[string]bool{}, minScore: defaultMinScore, keepPublic: o.PublicFigures == "keep"}
 	if o.MinScore != nil {
 		d.minScore = *o.MinScore
 	}
@@ -81,7 +84,7 @@ func (d *scanner) choose(option string, chosen []string, wanted bool) error {
 		name, matched := canonicalType(name), false
 		known := knownTypes()
 		for _, kind := range known {
-			if kind != name && (name != "DEFAULT" || !isDefault(kind)) {
+			if !isIn(name, kind) {
 				continue
 			}
 			if matched = true; wanted {
@@ -91,7 +94,7 @@ func (d *scanner) choose(option string, chosen []string, wanted bool) error {
 			}
 		}
 		if !matched {
-			faults = append(faults, guardrail.BadOption(fmt.Sprint(option, "/", i), "unknown type %q: use DEFAULT or any of %s", name, strings.Join(known, ", ")))
+			faults = append(faults, guardrail.BadOption(fmt.Sprint(option, "/", i), "unknown type %q: use DEFAULT, RECORD_IDS or any of %s", name, strings.Join(known, ", ")))
 		}
 	}
 	return errors.Join(faults...)
@@ -106,10 +109,7 @@ func (d *scanner) wantsNames() bool { return d.types[person] || d.types[address]
 // Find implements [detect.Scanner].
 func (d *scanner) Find(text, key string) []guardrail.Finding {
 	folded := fold.New(text)
-	found := folded.Scan(func(view string) []guardrail.Finding { return d.scan(view, key) })
-	if d.wantsNames() {
-		found = append(found, folded.Restore(names.Find(folded.Cased()))...)
-	}
+	found := folded.Scan(func(view string) []guardrail.Finding { return d.findInView(view, key, view == folded.Cased()) })
 	found = redact.Merge(slices.DeleteFunc(found, func(f guardrail.Finding) bool { return !d.wants(f) }))
 	if !d.wantsSecrets() {
 		return found

@@ -84,10 +84,10 @@ func TestFindsEachType(t *testing.T) {
 	}
 }
 
-func TestAWrongCheckDigitIsNotThatType(t *testing.T) {
+func TestAWrongCheckDigitScoresLow(t *testing.T) {
 	const unchecked = "EMAIL PHONE PIN SSN US_ITIN CARD_CVV CARD_EXPIRY BANK_ACCOUNT BANK_ROUTING SWIFT_CODE PASSPORT DRIVER_LICENSE LICENSE_PLATE VIN " +
 		"IP_ADDRESS MAC_ADDRESS USERNAME PASSWORD DATE_OF_BIRTH CA_HEALTH_NUMBER UK_NINO UK_UTR DK_CPR IN_PAN IN_VOTER_ID"
-	scanner := newScanner(t, pii.Options{Exclude: []string{"PERSON", "ADDRESS"}})
+	scanner := newScanner(t, pii.Options{Exclude: []string{"PERSON", "ADDRESS"}, MinScore: new(0.7)})
 	for _, text := range exampleTexts() {
 		for _, f := range scanner.Find(text, "") {
 			if strings.Contains(unchecked, f.Type) {
@@ -203,6 +203,11 @@ func TestPartialOverlapLeavesNothingAndRestores(t *testing.T) {
 
 func TestStreamsLikeOneCheck(t *testing.T) {
 	fragments := append(exampleTexts(), ordinary...)
+	for _, example := range cases(t) {
+		if text, _ := parse(example.text); example.key == "" {
+			fragments = append(append(fragments, text), strings.SplitAfter(text, "\n")...)
+		}
+	}
 	for _, text := range exampleTexts() {
 		fragments = append(fragments, strings.Fields(text)...)
 	}

@@ -11,6 +11,7 @@ import (
 // Scores. The default minimum lies between doubtful and likely.
 const (
 	doubtful = 0.4
+	mistyped = 0.6 // it has its label and its layout, but fails its check
 	likely   = 0.7
 	certain  = 0.95
 )
@@ -24,7 +25,7 @@ const (
 	needsNothing
 )
 
-// A rule describes one kind of id. A type may have several.
+// A rule describes one kind of id. A type may have several. Its cues are listed under the type in package cue.
 type rule struct {
 	kind string
 	// layouts lists the ways to write the id, separated by "|": 9 is a digit, A
@@ -35,8 +36,6 @@ type rule struct {
 	match func(text string, start int) int
 	valid func(compact string) bool
 	needs evidence
-	// cues lists lower-case words and pairs of words, separated by commas.
-	cues string
 	// adjacent means that the cue must come just before the id, fillers aside.
 	adjacent bool
 }
@@ -50,26 +49,17 @@ type shape struct {
 // maxID is the length of the longest compact id, an IBAN.
 const maxID = 34
 
-// ruleIndex finds rules quickly.
-type ruleIndex struct {
-	// shapes is indexed by the length of the id's first group of characters.
-	shapes [maxID + 1][]shape
-	// cues maps a cue to the types that it announces.
-	cues map[string][]string
-	// pairs holds the second word of each cue of two.
-	pairs map[string]bool
+// A ruleIndex holds the shapes by the length of the id's first group of characters.
+type ruleIndex [maxID + 1][]shape
+
+func allRules() []rule {
+	return slices.Concat(financeRules(), nationalRules(), personalRules(), postcodeRules())
 }
 
-func allRules() []rule { return slices.Concat(financeRules(), nationalRules(), personalRules()) }
-
 var index = sync.OnceValue(func() *ruleIndex {
-	x := &ruleIndex{cues: make(map[string][]string, 512), pairs: make(map[string]bool, 64)}
-	x.addCues(phone, phoneCues)
-	x.addCues(notPhone, notPhoneCues)
-	x.addCues(notIP, notIPCues)
+	x := new(ruleIndex)
 	rules := allRules()
 	for i := range rules {
-		x.addCues(rules[i].kind, rules[i].cues)
 		for layout := range strings.SplitSeq(rules[i].layouts, "|") {
 			x.addShape(shape{&rules[i], layout})
 		}
@@ -77,19 +67,10 @@ var index = sync.OnceValue(func() *ruleIndex {
 	return x
 })
 
-func (x *ruleIndex) addCues(kind, cues string) {
-	for cue := range strings.SplitSeq(cues, ",") {
-		x.cues[cue] = append(x.cues[cue], kind)
-		if _, second, ok := strings.Cut(cue, " "); ok {
-			x.pairs[second] = true
-		}
-	}
-}
-
 func (x *ruleIndex) addShape(s shape) {
 	if s.match != nil {
-		for size := range x.shapes {
-			x.shapes[size] = append(x.shapes[size], s)
+		for size := range x {
+			x[size] = append(x[size], s)
 		}
 		return
 	}
@@ -99,7 +80,7 @@ func (x *ruleIndex) addShape(s shape) {
 			continue
 		}
 		if size++; i+1 == len(s.layout) || !ascii.IsAlnum(s.layout[i+1]) {
-			x.shapes[size] = append(x.shapes[size], s)
+			x[size] = append(x[size], s)
 		}
 	}
 }

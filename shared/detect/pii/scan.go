@@ -1,9 +1,11 @@
 package pii
 
 import (
+	"slices"
 	"strings"
 
 	"handrail/shared/detect/internal/ascii"
+	"handrail/shared/detect/internal/cue"
 	"handrail/shared/guardrail"
 )
 
@@ -15,6 +17,7 @@ const maxLetterGroup = 4
 type scan struct {
 	*scanner
 	text, key string
+	reply     *reply // if the text answers a question
 	found     []guardrail.Finding
 	done      int // the end of the last number: ids do not overlap
 
@@ -28,11 +31,9 @@ var stops = [256]bool{
 	'@': true, ':': true, '[': true, '(': true,
 }
 
-func (d *scanner) scan(text, key string) []guardrail.Finding {
-	if key == "text" || key == "messages" {
-		key = "" // as a field's name it says nothing about phones
-	}
-	s := scan{scanner: d, text: text, key: key, cuesFor: -1}
+// scan finds what needs no tagger in text, whose label is key.
+func (d *scanner) scan(text, key string, r *reply) []guardrail.Finding {
+	s := scan{scanner: d, text: text, key: key, reply: r, cuesFor: -1}
 	for i := 0; i < len(text); i++ {
 		if !stops[text[i]] {
 			continue
@@ -50,7 +51,7 @@ func (d *scanner) scan(text, key string) []guardrail.Finding {
 	}
 	s.findDashedMACs()
 	s.findLabelled()
-	s.findWholeField()
+	s.findAnswers()
 	return s.found
 }
 
@@ -74,7 +75,10 @@ func (s *scan) digitAt(i int) int {
 	if ascii.At(s.text, start-1) == '_' && ascii.At(s.text, end) == ']' {
 		return end // the number of a reversible marker
 	}
-	for _, from := range [...]int{s.prefixStart(start), start} {
+	if start < s.done || s.wordAt(start, end) {
+		return end
+	}
+	for _, from := range [...]int{codeStart(s.text, start), s.prefixStart(start), start} {
 		if from < s.done || from < 0 {
 			continue
 		}
@@ -84,6 +88,15 @@ func (s *scan) digitAt(i int) int {
 		}
 	}
 	return end
+}
+
+// wordAt reports the types that are one word with a form of its own, and whether there was one.
+func (s *scan) wordAt(start, end int) bool {
+	if from := handleStart(s.text, start, end); from >= s.done && s.types[username] {
+		s.report(username, from, end, likely)
+		s.done = end
+	}
+	return s.done == end
 }
 
 // prefixStart returns where a number would start that has something before its
@@ -101,11 +114,18 @@ func (s *scan) prefixStart(start int) int {
 		for start-from <= longestMonth && ascii.IsLetter(ascii.At(s.text, from-1)) {
 			from--
 		}
-		if word := s.text[from : start-1]; isShortCapitals(word) && index().cues[strings.ToLower(word)] == nil && word != "ID" || isMonth(word) {
+		if word := s.text[from : start-1]; isShortCapitals(word) && !isLabel(word) || isMonth(word) {
 			return from
 		}
 	}
 	return -1
+}
+
+// isLabel reports whether a short word before a number says what it is, and so is no part of it.
+func isLabel(word string) bool {
+	return len(word) > 1 && slices.ContainsFunc(cue.Of(strings.ToLower(word)), func(kind string) bool {
+		return ascii.IsUpper(kind[0]) || kind == cue.IDWord || kind == cue.OtherNumber
+	})
 }
 
 // bestAt returns the best reading that starts at start: the longest, then the
@@ -122,7 +142,7 @@ func (s *scan) bestAt(start int) candidate {
 		}
 	}
 	if size := ascii.SkipAlnum(s.text, start) - start; size > 0 && size <= maxID {
-		for _, shape := range index().shapes[size] {
+		for _, shape := range index()[size] {
 			consider(s.idAt(start, shape))
 		}
 	}
@@ -133,6 +153,7 @@ func (s *scan) bestAt(start int) candidate {
 	if number := s.phoneAt(start); best.end == 0 || number.score > best.score && number.end >= best.end || best.kind == age {
 		consider(number)
 	}
+	consider(s.recordAt(start))
 	return best
 }
 
@@ -142,8 +163,18 @@ func (s *scan) idAt(start int, shape shape) candidate {
 	if end == 0 || !endsNumber(s.text, end) || shape.kind == age && !s.types[age] {
 		return candidate{}
 	}
-	if shape.needs == needsCue && !s.isCued(start, end, shape) || shape.valid != nil && !shape.valid(compact(s.text[start:end])) {
+	if shape.needs == needsCue && !s.isCued(start, end, shape) {
 		return candidate{}
+	}
+	if id := compact(s.text[start:end]); shape.valid != nil && !shape.valid(id) {
+		// A typo still gives the rest of a labelled number away.
+		if !shape.adjacent && s.isLabelled(start, shape.kind) && !isOneDigitRepeated(id) && ascii.CountDigits(id) > len(id)/3 {
+			return candidate{shape.kind, end, mistyped}
+		}
+		return candidate{}
+	}
+	if shape.kind == creditCard && s.isOtherNumber(start, end) {
+		return candidate{creditCard, end, doubtful}
 	}
 	c := candidate{kind: shape.kind, end: end}
 	switch distance, cued := s.cuesAround(start, end).distance(shape.kind); {
@@ -161,11 +192,23 @@ func (s *scan) idAt(start int, shape shape) candidate {
 
 func (s *scan) isCued(start, end int, shape shape) bool {
 	if shape.adjacent {
-		distance, cued := s.cuesBefore(start).distance(shape.kind)
-		return cued && distance == 0
+		return s.isLabelled(start, shape.kind)
 	}
 	_, cued := s.cuesAround(start, end).distance(shape.kind)
 	return cued
+}
+
+// isLabelled reports whether a cue for kind comes just before start, fillers aside.
+func (s *scan) isLabelled(start int, kind string) bool {
+	distance, cued := s.cuesBefore(start).distance(kind)
+	return cued && distance == 0
+}
+
+// isOtherNumber recognises an order or tracking number that happens to pass for a card.
+// One that is written in groups, as a card is, stays a card.
+func (s *scan) isOtherNumber(start, end int) bool {
+	_, cued := s.cuesAround(start, end).distance(creditCard)
+	return !cued && (hasPrefixCode(s.text, start) || isNumeric(s.text[start:end]) && s.isLabelled(start, cue.OtherNumber))
 }
 
 // cuedScore falls with distance, so that the nearest cue names the type.
@@ -180,22 +223,56 @@ func (s *scan) cuesBefore(start int) cues {
 		if start < reachBefore && s.key != "" {
 			lead = s.key + " " + lead
 		}
-		s.before = index().appendCuesBefore(s.before[:0], lead)
+		s.before = appendCuesBefore(s.before[:0], lead)
+		if s.reply.answersAt(start) {
+			s.before = append(s.before, nearCue{kinds: s.reply.asked, numbered: true})
+		}
 	}
 	return s.before
 }
 
 func (s *scan) cuesAround(start, end int) cues {
-	return index().appendCuesAfter(s.cuesBefore(start), s.text[end:])
+	return appendCuesAfter(s.cuesBefore(start), s.text[end:])
 }
 
-// startsNumber refuses the middle of a word, a decimal or a dashed number.
+// startsNumber refuses the middle of a word, a decimal or a dashed id.
 func startsNumber(text string, start int) bool {
-	before := ascii.At(text, start-1)
-	return !ascii.IsAlnum(before) && (before != '.' && before != '-' || !ascii.IsDigit(ascii.At(text, start-2)))
+	switch before := ascii.At(text, start-1); before {
+	case '.':
+		return !ascii.IsDigit(ascii.At(text, start-2))
+	case '-':
+		return !isIDGroup(groupBefore(text, start-1))
+	default:
+		return !ascii.IsAlnum(before)
+	}
 }
 
 func endsNumber(text string, end int) bool {
-	after := ascii.At(text, end)
-	return !ascii.IsAlnum(after) && (after != '.' && after != '-' || !ascii.IsDigit(ascii.At(text, end+1)))
+	switch after := ascii.At(text, end); after {
+	case '.':
+		return !ascii.IsDigit(ascii.At(text, end+1))
+	case '-':
+		return !isIDGroup(text[end+1 : ascii.SkipAlnum(text[:min(len(text), end+maxID)], end+1)])
+	default:
+		return !ascii.IsAlnum(after)
+	}
+}
+
+// groupBefore returns the letters and digits that end at end.
+func groupBefore(text string, end int) string {
+	start := end
+	for end-start < maxID && ascii.IsAlnum(ascii.At(text, start-1)) {
+		start--
+	}
+	return text[start:end]
+}
+
+// isIDGroup reports whether the group beyond a dash continues an id, as those of a UUID do.
+func isIDGroup(group string) bool {
+	return ascii.CountDigits(group) > 0 || len(group) == 4 && ascii.Skip(group, 0, ascii.IsHex) == 4
+}
+
+// hasPrefixCode reports whether capitals and a dash lead into the number at start, as in TRK-2025550143.
+func hasPrefixCode(text string, start int) bool {
+	return ascii.At(text, start-1) == '-' && isShortCapitals(groupBefore(text, start-1))
 }

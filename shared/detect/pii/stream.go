@@ -6,6 +6,7 @@ import (
 
 	"handrail/shared/detect"
 	"handrail/shared/detect/internal/ascii"
+	"handrail/shared/detect/internal/structure"
 	"handrail/shared/detect/names"
 	"handrail/shared/detect/secrets"
 )
@@ -22,6 +23,9 @@ const (
 // Holds implements [detect.Scanner].
 func (d *scanner) Holds(view string) []detect.Hold {
 	holds := []detect.Hold{{Start: undecidedFrom(view), End: detect.Open}}
+	for start, end := range structure.Holds(view, isKnownLabel, detect.Open) {
+		holds = append(holds, detect.Hold{Start: start, End: end})
+	}
 	if d.wantsSecrets() {
 		holds = append(holds, secrets.Scanner{}.Holds(view)...)
 	}
@@ -38,7 +42,7 @@ func (d *scanner) Lookback(view string) int {
 	for from > 0 && !endsAllNumbers(view[:from]) {
 		from = wordBefore(view, from)
 	}
-	from = max(0, from-reachBefore-numberReach)
+	from = max(0, min(from-reachBefore-numberReach, len(view)-structure.Reach))
 	if d.wantsSecrets() {
 		from = min(from, secrets.Scanner{}.Lookback(view))
 	}

@@ -35,6 +35,10 @@ const (
 	vin           = "VIN"
 	passport      = "PASSPORT"
 	ssn           = "SSN"
+	postcode      = "POSTCODE"
+	nationalID    = "NATIONAL_ID"
+	taxID         = "TAX_ID"
+	licenseID     = "LICENSE_ID"
 )
 
 // knownTypes lists every type, in order.
@@ -43,8 +47,22 @@ func knownTypes() []string {
 	for _, r := range allRules() {
 		types = append(types, r.kind)
 	}
+	for _, r := range records {
+		types = append(types, r.kind)
+	}
 	slices.Sort(types)
 	return slices.Compact(types)
+}
+
+// isIn reports whether name, which is a type or a group of types, stands for kind.
+func isIn(name, kind string) bool {
+	switch name {
+	case "DEFAULT":
+		return isDefault(kind)
+	case "RECORD_IDS":
+		return isRecordID(kind)
+	}
+	return name == kind
 }
 
 // isDefault leaves out the types that ordinary text is full of.

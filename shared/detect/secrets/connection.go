@@ -7,9 +7,8 @@ import (
 	"handrail/shared/guardrail"
 )
 
-// appendConnectionStrings appends each URL that carries a
-// password, and the password itself.
-func appendConnectionStrings(found []guardrail.Finding, text string) []guardrail.Finding {
+// appendConnectionStrings appends the password of each URL that carries one and, if whole is set, the URL.
+func appendConnectionStrings(found []guardrail.Finding, text string, whole bool) []guardrail.Finding {
 	const longestUserInfo = 256
 	done := 0
 	for at := range ascii.Occurrences(text, "://") {
@@ -21,7 +20,7 @@ func appendConnectionStrings(found []guardrail.Finding, text string) []guardrail
 			continue
 		}
 		found = append(found, guardrail.Finding{Type: password, Start: from + colon + 1, End: from + host, Score: certain})
-		if at < done {
+		if at < done || !whole {
 			continue
 		}
 		for at > done && (ascii.IsAlnum(text[at-1]) || text[at-1] == '+') {

@@ -26,6 +26,9 @@ func readGap(text string, labelEnd int) (start int, how link) {
 		}
 		return 0, beside
 	}
+	if literal := literalAfter(text[:limit], labelEnd, at); literal > 0 {
+		return literal, assigned
+	}
 	qualifying := false // inside "for the staging database"
 	for at < limit {
 		rest := text[at:]
@@ -33,10 +36,12 @@ func readGap(text string, labelEnd int) (start int, how link) {
 		switch {
 		case strings.HasPrefix(rest, "\n    "), strings.HasPrefix(rest, "\n\t"): // a block of code
 			return 0, beside
-		case rest[0] == ' ', rest[0] == '\t', how == assigned && (rest[0] == '\n' || rest[0] == '\r'):
+		case rest[0] == ' ', rest[0] == '\t':
 			at++
-		case how == assigned && strings.HasPrefix(rest, "** "): // the end of a bold label
-			at += len("** ")
+		case how == assigned && (rest[0] == '\n' || rest[0] == '\r'):
+			return valueBelow(text, labelEnd, at, limit), assigned
+		case how == assigned && strings.HasPrefix(rest, "**") && ascii.At(rest, 2) <= ' ': // the end of a bold label
+			at += len("**")
 		case size > 0 && (how != assigned || says == assigned):
 			at, how, qualifying = at+size, max(how, says), false
 			if says == beside {
@@ -57,6 +62,20 @@ func readGap(text string, labelEnd int) (start int, how link) {
 	return 0, beside
 }
 
+// valueBelow returns the start of a value on a line after its label, or 0. A setting that is
+// left empty has none: the line after it is the next setting, or a comment.
+func valueBelow(text string, labelEnd, lineEnd, limit int) int {
+	start := ascii.Skip(text[:limit], lineEnd, func(c byte) bool { return c <= ' ' })
+	if start == limit || strings.Contains(text[labelEnd:lineEnd], "=") || text[start-1] != '\n' {
+		return 0
+	}
+	name := ascii.Skip(text[:min(len(text), start+longestLabel)], start, alphabet(`-_."'*`).has)
+	if next := ascii.At(text, name); next == ':' || next == '=' || name == start && ascii.At(text, start+1) <= ' ' {
+		return 0
+	}
+	return start
+}
+
 func isLinkNext(text string, at int) bool {
 	_, how := linkAt(strings.TrimPrefix(text[at:], " "))
 	return how > beside
@@ -64,7 +83,7 @@ func isLinkNext(text string, at int) bool {
 
 // linkAt returns the size of the linking word or mark that rest starts with.
 func linkAt(rest string) (int, link) {
-	for _, mark := range [...]string{"=>", ":=", ":", "=", "："} {
+	for _, mark := range [...]string{"=>", ":=", "?=", "||=", "??=", "<- ", ":", "=", "："} {
 		if strings.HasPrefix(rest, mark) && !strings.HasPrefix(rest, "==") && !strings.HasPrefix(rest, "::") {
 			return len(mark), assigned
 		}

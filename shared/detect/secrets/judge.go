@@ -1,9 +1,11 @@
 package secrets
 
 import (
+	"slices"
 	"strings"
 
 	"handrail/shared/detect/internal/ascii"
+	"handrail/shared/detect/internal/cue"
 )
 
 // looksRandom tells a generated key from an identifier made of words: in a key,
@@ -72,6 +74,31 @@ func mentionsSecret(name string) bool {
 		strings.HasSuffix(name, "_secret") || strings.HasSuffix(name, "token") || strings.HasSuffix(name, "_key")
 }
 
+// isMessage tells a label or a message from a passphrase: it speaks of passwords, or reads as a sentence.
+func isMessage(value string) bool {
+	words := cue.Words(nil, value)
+	if slices.ContainsFunc(words, func(word string) bool { return cue.Of(word).Has(password) }) || cue.Is(value, password) {
+		return ascii.CountDigits(value) == 0 || strings.Count(value, " ") > 1
+	}
+	small := 0
+	for _, word := range words {
+		if inList("is are must be not your the a this to of at or please enter required invalid cannot should characters", word) {
+			small++
+		}
+	}
+	return strings.Contains(value, " ") && (small >= 2 || small == 1 && ascii.IsUpper(value[0]) || strings.ContainsAny(value[len(value)-1:], ".:?"))
+}
+
+// isFieldName recognises a quoted value that names a field or a setting, such as "DB_PASSWORD".
+func isFieldName(value string) bool {
+	if ascii.CountDigits(value) > 0 || ascii.Skip(value, 0, alphabet("_.-:").has) < len(value) && !cue.Is(value, password) {
+		return false
+	}
+	return cue.Is(value, password) && !strings.EqualFold(value, "pwd") ||
+		mentionsSecret(value) && (strings.ToUpper(value) == value || strings.ContainsAny(value, ".:") || cue.Is(value, cue.Placeholder)) ||
+		inList("new-password current-password", value)
+}
+
 // isWord reports whether value could be an ordinary word, with no digit, symbol
 // or capital inside it.
 func isWord(value string) bool {
@@ -87,7 +114,9 @@ func isWord(value string) bool {
 // describesPassword recognises the words that say something about a password,
 // or give its type, without being it.
 func describesPassword(value string) bool {
-	value = strings.ToLower(value)
+	if value = strings.ToLower(value); cue.Is(value, cue.Placeholder) {
+		return true
+	}
 	for _, ending := range [...]string{"ed", "ing", "ly", "ble", "ive", "al", "ary", "ory", "ous", "ful", "less"} {
 		if strings.HasSuffix(value, ending) {
 			return true

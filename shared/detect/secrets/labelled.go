@@ -12,6 +12,7 @@ const (
 	longestGap    = 48  // bytes between a label and its value
 	longestQuoted = 256 // bytes of a value that holds spaces
 	longestValue  = 512 // bytes of any value that are judged
+	lineReach     = 80  // bytes read back from a label to tell code from settings
 	shortestKey   = 16
 )
 
@@ -22,6 +23,9 @@ func secretAfter(text string, l label) (guardrail.Finding, bool) {
 		return guardrail.Finding{}, false
 	}
 	v := readValue(text, start)
+	if how == assigned && !v.quoted && isVariable(text, l.end, v) {
+		return guardrail.Finding{}, false
+	}
 	if l.kind == password {
 		if !isPassword(text[v.start:v.end], v, how) {
 			return guardrail.Finding{}, false
@@ -42,9 +46,9 @@ func isPassword(s string, v value, how link) bool {
 	case s[0] == '/' && strings.Count(s, "/") > 1, strings.Contains(s, "://"): // $PWD, or a link to reset it
 		return false
 	case v.quoted && strings.Contains(s, " "):
-		return how > beside && !mentionsSecret(s) && !strings.Contains(strings.ToLower(s), "passw")
+		return how > beside && !isMessage(s)
 	case v.quoted:
-		return !isWord(s) || how > beside && !describesPassword(s)
+		return !isFieldName(s) && (!isWord(s) || how > beside && !describesPassword(s))
 	case isWord(s):
 		return how >= stated && v.last && len(s) > shortest && !describesPassword(s)
 	case how < stated:
@@ -77,20 +81,8 @@ func keyAt(text, kind string, start int) (guardrail.Finding, bool) {
 	return guardrail.Finding{Type: kind, Start: start, End: start + len(strings.TrimRight(text[start:end], ".")), Score: likely}, true
 }
 
-// appendLabelled appends the secrets that a label in the text, or the name of
-// the field, announces.
-func appendLabelled(found []guardrail.Finding, text, key string) []guardrail.Finding {
-	switch kind := kindOfKey(key); kind {
-	case "":
-	case password:
-		if len(text) <= longestQuoted && !isPlaceholder(text) && (!isWord(text) || !describesPassword(text)) {
-			found = append(found, guardrail.Finding{Type: password, End: len(text), Score: likely})
-		}
-	default:
-		if f, ok := keyAt(text, kind, 0); ok {
-			found = append(found, f)
-		}
-	}
+// appendLabelled appends the secrets that a label in the text announces.
+func appendLabelled(found []guardrail.Finding, text string) []guardrail.Finding {
 	var last guardrail.Finding
 	for l := range labelsIn(text) {
 		if l.end > last.Start && l.end < last.End && last.End-last.Start >= longestValue {
@@ -112,6 +104,11 @@ func isUndecided(text string, l label) bool {
 		return true
 	}
 	start, _ := readGap(text, l.end)
-	opensQuote := start > 0 && (isQuote(text[start]) || text[start] == '\\')
-	return opensQuote && !readValue(text, start).quoted && !strings.Contains(text[start:], "\n")
+	return start > 0 && opensQuote(text, start)
+}
+
+// opensQuote reports whether a quote opens at start that more text could close.
+func opensQuote(text string, start int) bool {
+	return start < len(text) && len(text)-start <= longestQuoted+len(`\"`) && (isQuote(text[start]) || text[start] == '\\') &&
+		!readValue(text, start).quoted && !strings.Contains(text[start:], "\n")
 }

@@ -6,6 +6,7 @@ package secrets
 import (
 	"handrail/shared/detect"
 	"handrail/shared/detect/fold"
+	"handrail/shared/detect/internal/structure"
 	"handrail/shared/detect/redact"
 	"handrail/shared/guardrail"
 )
@@ -31,6 +32,8 @@ const (
 
 type options struct {
 	Allow []string `json:"allow"`
+	// ConnectionStrings is "whole", the default, or "password" to leave the host and the user readable.
+	ConnectionStrings string `json:"connection_strings" enum:"whole,password"`
 	redact.Config
 }
 
@@ -41,7 +44,7 @@ func Backend() guardrail.Backend {
 		ResultTypes:  []guardrail.ResultType{guardrail.Transform, guardrail.Score},
 		ContentTypes: []guardrail.ContentType{guardrail.Text},
 	}, func(spec guardrail.Spec, o options) (guardrail.Guardrail, error) {
-		scanner, err := detect.Allowing(Scanner{}, o.Allow)
+		scanner, err := detect.Allowing(Scanner{passwordOnly: o.ConnectionStrings == "password"}, o.Allow)
 		if err != nil {
 			return nil, err
 		}
@@ -50,7 +53,9 @@ func Backend() guardrail.Backend {
 }
 
 // Scanner is the [detect.Scanner] of secrets.
-type Scanner struct{}
+type Scanner struct {
+	passwordOnly bool // of a connection string
+}
 
 // Find returns the secrets in text, which a field named key holds.
 func (s Scanner) Find(text, key string) []guardrail.Finding {
@@ -58,11 +63,13 @@ func (s Scanner) Find(text, key string) []guardrail.Finding {
 }
 
 // FindInView is Find for a caller that does the folding. Its findings may overlap.
-func (Scanner) FindInView(view, key string) []guardrail.Finding {
+func (s Scanner) FindInView(view, key string) []guardrail.Finding {
 	found := appendTokens(nil, view)
-	found = appendConnectionStrings(found, view)
+	found = appendConnectionStrings(found, view, !s.passwordOnly)
 	found = appendPrivateKeys(found, view)
-	return appendLabelled(found, view, key)
+	found = appendArguments(found, view)
+	found = appendFields(found, view, key)
+	return appendLabelled(found, view)
 }
 
 // labelReach is how far past its label a value's last word can start.
@@ -85,10 +92,18 @@ func (Scanner) Holds(view string) []detect.Hold {
 			holds = append(holds, detect.Hold{Start: l.end, End: detect.Open})
 		}
 	}
+	for a := range passwordArguments(view) {
+		if opensQuote(view, a.start) {
+			holds = append(holds, detect.Hold{Start: a.start, End: detect.Open})
+		}
+	}
+	for start, end := range structure.Holds(view, isSecretLabel, detect.Open) {
+		holds = append(holds, detect.Hold{Start: start, End: end})
+	}
 	return holds
 }
 
 // Lookback implements [detect.Scanner].
 func (Scanner) Lookback(view string) int {
-	return max(0, len(view)-longestLabel-labelReach)
+	return max(0, len(view)-max(longestLabel+labelReach, commandReach+longestQuoted, structure.Reach)-lineReach)
 }

@@ -63,6 +63,8 @@ func TestFindsEveryVendorsKey(t *testing.T) {
 	}
 }
 
+const phrase = "plum-Harbor-7731"
+
 type example struct{ before, secret, after, kind string }
 
 func examples() []example {
@@ -97,6 +99,24 @@ func examples() []example {
 		{"<password>", "letmein", "</password>", password},
 		{`x {\"password\": \"`, "a b c1", `\"}`, password},
 		{"pwd=", random(mixed, 600), " x", password},
+		{`DB_PASSWORD="`, phrase, `"`, password},
+		{"**Password:**\n", phrase, "\n", password},
+		{"| Password | ", phrase, " |\n| Host | db |", password},
+		{"x\nuser,password,role\nana,", "opensesame", ",admin\n", password},
+		{"<tr><td>Password</td><td>", phrase, "</td></tr>", password},
+		{`env = [{"name": "DB_PASSWORD", "value": "`, phrase, `"}]`, password},
+		{"- name: DB_PASSWORD\n  value: ", phrase, "\n- name: DB_HOST\n  value: db1", password},
+		{`<add key="ApiKey" value="`, random(hexDigits, 32), `"/>`, apiKey},
+		{"curl -s \\\n  -u ana:", phrase, " https://example.com", password},
+		{"mysql -u root -p", phrase, " shop", password},
+		{"sshpass -p '", "open sesame", "' ssh -p 2222 host", password},
+		{`var apiToken string = "`, random(mixed, 24), `"`, accessToken},
+		{"API_TOKEN ?= ", random(mixed, 24), "", accessToken},
+		{`password: str = "`, phrase, `"`, password},
+		{`char password[] = "`, phrase, `";`, password},
+		{`db.setPassword("`, phrase, `");`, password},
+		{`os.getenv("DB_PASSWORD", "`, phrase, `")`, password},
+		{`connect("user=ana password=`, "hunter2", `")`, password},
 		{"Mein Passwort ist ", "Sommer24", "", password},
 		{"我的密码是", "abc12345", "谢谢", password},
 	}
@@ -126,6 +146,10 @@ func ordinary() []string {
 		"The secret is perseverance.", "secret: my-application-secret", "PWD=/home/ivo/src", "primary key: " + random(hexDigits, 32),
 		"sk-learn-pipeline-tutorial-2024", "task-" + random(mixed, 30), "hf_hub_download_with_retries_and_cache", "pk_live_" + random(mixed, 24),
 		"postgres://localhost:5432/db", "postgres://user:${PASS}@host/db", "https://example.com:8080/@ivo",
+		"connect(username=args.user, password=cfg.password)", "login(user, password=pw1)", "\nself.password = hashed2", "    password=secret,\n",
+		"password: SecretStr", "password = userInput", `PASSWORD_FIELD = "password"`, `password: "DB_PASSWORD"`, `fields = ["password", "email2"]`,
+		"DB_PASSWORD=\nDB_HOST=db.internal", "password:\nhost: db1", "password:\n# unset", `password = ""`, `"password": "Must be at least 8 characters"`,
+		"docker run -u 1000:1000 -p 80:80 app", "mysql -u root -p shop", "curl -u ana:$PASS host", "mkdir -p a1/b2",
 		pem("PUBLIC KEY", "\n", true), "It starts with " + dashes + "BEGIN PRIVATE KEY" + dashes + " and ends with " + dashes + "END PRIVATE KEY" + dashes,
 		scantest.Prose(),
 	}
@@ -145,6 +169,21 @@ func TestTheFieldsNameIsALabel(t *testing.T) {
 	want := `{"dbPassword":"[PASSWORD]","api_key":"[API_KEY]","etag":"` + key + `","password":"","token":"the"}`
 	if got := scantest.Check(t, scantest.Transform(t, Backend(), `{}`), content, "").Content.JSON(); got != want {
 		t.Errorf("got %s", got)
+	}
+}
+
+func TestALabelOrAMessageIsNotAValue(t *testing.T) {
+	for _, text := range []string{"Password must be at least 8 characters", "Password", "Mot de passe", "This field is required.", "str"} {
+		if found := (Scanner{}).Find(text, "password"); len(found) > 0 {
+			t.Errorf("%q is taken for %s", text, found[0].Type)
+		}
+	}
+}
+
+func TestAConnectionStringCanKeepAllButItsPassword(t *testing.T) {
+	g := scantest.Transform(t, Backend(), `{"connection_strings":"password"}`)
+	if got := scantest.Redact(t, g, "postgres://app:"+phrase+"@db:5432/main"); got != "postgres://app:[PASSWORD]@db:5432/main" {
+		t.Errorf("got %q", got)
 	}
 }
 

@@ -55,7 +55,7 @@ func closingQuote(inside, quote string) int {
 		if strings.HasPrefix(inside[i:], quote) {
 			return i
 		}
-		if inside[i] == '\\' {
+		if inside[i] == '\\' && ascii.At(inside, i+1) != '\n' {
 			i++
 		}
 	}

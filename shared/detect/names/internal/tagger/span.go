@@ -7,6 +7,7 @@ type Span struct {
 	Start, End int
 	Address    bool
 	Score      float32 // the highest probability among its words
+	Introduced bool    // by a cue such as "my name is"
 }
 
 const (
@@ -69,7 +70,8 @@ func (j *joiner) reaches(w *window) bool {
 	case this.gap == period || this.gap == glue:
 		return w.text[before.end] == '.' && before.end-before.start <= 2 // an initial, or "St."
 	}
-	return this.gap == space && !strings.HasPrefix(w.text[before.end:], "  ") || this.gap == hyphen || this.gap == apostrophe
+	return this.gap == space && !strings.HasPrefix(w.text[before.end:], "  ") || this.gap == hyphen ||
+		this.gap == apostrophe && !strings.Contains(w.text[before.end:this.start], ",") // not between two quoted items
 }
 
 func isDelimiter(c byte) bool {

@@ -3,10 +3,12 @@
 //
 // Text is split into words, each is looked up in a lexicon, those that could be part of a name
 // or an address are scored by a small network, and likely neighbours are joined into spans.
+// Rules add the names that a cue introduces, and drop the things that are called after people.
 package tagger
 
 import (
 	"iter"
+	"slices"
 	"unicode/utf8"
 )
 
@@ -28,17 +30,28 @@ func (m Model) Spans(text string) []Span {
 		m.judge(&w, &j)
 	}
 	j.close()
-	return j.spans
+	return slices.DeleteFunc(j.spans, func(s Span) bool { return m.isNamesake(text, s) })
 }
 
 func (m Model) judge(w *window, j *joiner) {
-	if w.candidate() {
+	var person, address float32
+	candidate := w.candidate()
+	if candidate {
 		var features Features
 		w.describe(&features)
-		person, address := m.Probabilities(&features)
-		j.add(w, person, address)
-	} else if j.words > 0 {
-		j.add(w, 0, 0)
+		person, address = m.Probabilities(&features)
+	} else if j.words == 0 && !w.everydayName() {
+		return
+	}
+	if j.words == 0 && w.at(0).entry.role() == title && w.at(0).entry.given()+w.at(0).entry.family() < 2 {
+		person = 0 // "Dr" is no part of the name
+	}
+	introduced := address < keepAddressAt && w.introduced()
+	if introduced || address < keepAt && j.continuesName(w) {
+		person, address = max(person, ruleScore), 0
+	}
+	if j.add(w, person, address); introduced {
+		j.open.Introduced = true
 	}
 }
 

@@ -1,0 +1,145 @@
+// Package cue holds the words that say what a nearby value is, such as "SSN" or "teléfono".
+//
+// The words are data: one file a language in words/, where a line reads "kind: cue, cue, …".
+// A kind in capitals is a type of finding, and the others are the constants below. A cue is one to
+// four words, in lower case and without the accents of Western European letters.
+// All languages are matched at once, since one message can mix them.
+package cue
+
+import (
+	"embed"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// The kinds of cue that are not types of finding.
+const (
+	Filler      = "filler"       // adds no distance between a cue and its value
+	IDWord      = "id word"      // "number", "id": a filler that says that an id follows
+	Wrapper     = "wrapper"      // may stand around a bare answer: "sure", "it is"
+	Refusal     = "refusal"      // shows that a reply is not the answer: "no", "forgot"
+	Request     = "request"      // makes a sentence a request for a value
+	Conjunction = "conjunction"  // joins the items of a list
+	Placeholder = "placeholder"  // stands where a value would: a type, "unknown", "required"
+	OtherNumber = "other number" // announces a number that is not personal: an order, a flight
+	Version     = "version"      // announces a dotted number that is not an IP address
+	Thing       = "thing"        // labels a value that is not a person: a city, a product
+	Firm        = "firm"         // the same, where even a full name is not a person: a company, a hotel
+	Name        = "name"         // labels the name of a person or of anything else
+	Role        = "role"         // labels a value that is often a person: a sender, an author
+	Human       = "human"        // a role that no firm or program has: a patient, a passenger
+	Unit        = "unit"         // follows a number that counts or measures: "minutes"
+	Introduces  = "introduces"   // a name follows: "my name is"
+	Greets      = "greets"       // a name often follows: "I am", "dear"
+	SignsOff    = "signs off"    // the same, after a comma or a line break: "regards"
+	Points      = "points"       // a name sometimes follows: "this is"
+	Group       = "group"        // a nationality, a religion or a political group
+	Calendar    = "calendar"     // a day of the week or a month
+	Namesake    = "namesake"     // follows the name of a thing called after a person: "syndrome", "Inc"
+	Product     = "product"      // a product that has a person's name
+	Street      = "street"       // a word that makes a line an address
+)
+
+// Owner returns the kind of the words that name whose id of this type follows, as "patient" does.
+func Owner(idType string) string { return "owner of " + idType }
+
+// Kinds is what one cue announces. Do not modify it.
+type Kinds []string
+
+// Has reports whether k holds kind.
+func (k Kinds) Has(kind string) bool { return slices.Contains(k, kind) }
+
+const mostWords = 4
+
+//go:embed words/*.txt
+var files embed.FS
+
+type entry struct {
+	kinds Kinds
+	words int // in the longest cue that ends with this word
+}
+
+type table struct {
+	entries map[string]entry
+	// unspaced lists the cues of scripts that put no space between words.
+	unspaced []string
+}
+
+var loaded = sync.OnceValue(func() *table {
+	t := &table{entries: make(map[string]entry, 3500)}
+	names, _ := files.ReadDir("words") // embedded files cannot fail to open
+	for _, name := range names {
+		data, _ := files.ReadFile("words/" + name.Name())
+		for line := range strings.Lines(string(data)) {
+			if kind, cues, ok := strings.Cut(strings.TrimSpace(line), ": "); ok && line[0] != '#' {
+				t.add(Kinds{kind}, cues)
+			}
+		}
+	}
+	return t
+})
+
+func (t *table) add(kind Kinds, cues string) {
+	for cue := range strings.SplitSeq(cues, ", ") {
+		e := t.entries[cue]
+		if e.kinds == nil {
+			e.kinds = kind
+		} else if !e.kinds.Has(kind[0]) {
+			e.kinds = append(slices.Clip(e.kinds), kind[0])
+		}
+		t.entries[cue] = e
+		if isUnspaced(cue) {
+			t.unspaced = append(t.unspaced, cue)
+		}
+		if space := strings.LastIndexByte(cue, ' '); space >= 0 {
+			last := t.entries[cue[space+1:]]
+			last.words = max(last.words, strings.Count(cue, " ")+1)
+			t.entries[cue[space+1:]] = last
+		}
+	}
+}
+
+// Of returns what one of [Words] announces on its own.
+func Of(word string) Kinds { return loaded().entries[word].kinds }
+
+// Ending returns what the longest cue at the end of words announces, and how many words it has.
+func Ending(words []string) (Kinds, int) {
+	if len(words) == 0 {
+		return nil, 0
+	}
+	t, last := loaded(), words[len(words)-1]
+	e := t.entries[last]
+	var buf [64]byte
+	for size := min(e.words, len(words)); size > 1; size-- {
+		phrase := buf[:0]
+		for _, word := range words[len(words)-size:] {
+			phrase = append(append(phrase, word...), ' ')
+		}
+		if kinds := t.entries[string(phrase[:len(phrase)-1])].kinds; kinds != nil {
+			return kinds, size
+		}
+	}
+	if e.kinds == nil && isUnspaced(last) {
+		e = t.entries[t.lastInside(last)]
+	}
+	return e.kinds, min(1, len(e.kinds))
+}
+
+// lastInside returns the cue that ends last in a run of unspaced script, or "".
+func (t *table) lastInside(run string) (best string) {
+	bestEnd := 0
+	for _, cue := range t.unspaced {
+		if at := strings.LastIndex(run, cue); at >= 0 {
+			if end := at + len(cue); end > bestEnd || end == bestEnd && len(cue) > len(best) {
+				best, bestEnd = cue, end
+			}
+		}
+	}
+	return best
+}
+
+// isUnspaced takes Thai, Chinese, Japanese and Korean, whose particles join the word.
+func isUnspaced(word string) bool {
+	return word != "" && word[0] >= 0xE3 || strings.HasPrefix(word, "\xE0\xB8") || strings.HasPrefix(word, "\xE0\xB9")
+}

@@ -1,0 +1,35 @@
+package tagger
+
+import (
+	"strings"
+
+	"handrail/shared/detect/internal/ascii"
+	"handrail/shared/detect/internal/cue"
+)
+
+// isNamesake reports whether a span that the network took for a name is a code, a type,
+// a product, or a thing called after a person.
+func (m Model) isNamesake(text string, s Span) bool {
+	const longestCode = 4
+	if s.Address {
+		return false
+	}
+	name := text[s.Start:s.End]
+	var first word
+	first.read(text, s.Start)
+	given, alone := m.lexicon().lookup(first.hash).given(), !strings.Contains(name, " ")
+	if alone && !s.Introduced {
+		kinds := cue.Whole(name)
+		if kinds.Has(cue.Product) || kinds.Has(cue.Placeholder) || first.shape == upper && len(name) <= longestCode && given < 3 {
+			return true
+		}
+	}
+	rest := strings.TrimPrefix(text[s.End:], "'s")
+	if !strings.HasPrefix(rest, " ") {
+		return false
+	}
+	next := rest[1:ascii.SkipAlnum(rest[:min(len(rest), maxWordBytes)], 1)]
+	// "Have Maria sign it" names a person, and so does a label after a name.
+	return cue.Is(next, cue.Namesake) && !s.Introduced && ascii.At(rest, 1+len(next)) != ':' &&
+		(alone && given < 2 || ascii.IsUpper(next[0]) && !alone)
+}
