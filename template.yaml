@@ -374,6 +374,26 @@ Resources:
     DependsOn: HarmfulInstructionsAlias
     Properties: {Name: pii-detect, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
+  PiiMaskAgentAlias:
+    Type: AWS::Lambda::Alias
+    DependsOn: SecretsDetectAlias
+    Properties: {Name: pii-mask-agent, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
+
+  PiiMaskCodeAlias:
+    Type: AWS::Lambda::Alias
+    DependsOn: SecretsRedactAlias
+    Properties: {Name: pii-mask-code, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
+
+  PlantedPassagesAlias:
+    Type: AWS::Lambda::Alias
+    DependsOn: SentimentAlias
+    Properties: {Name: planted-passages, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
+
+  PlantedPassagesCodeAlias:
+    Type: AWS::Lambda::Alias
+    DependsOn: TokenBudgetAlias
+    Properties: {Name: planted-passages-code, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
+
   PiiRedactAlias:
     Type: AWS::Lambda::Alias
     DependsOn: IndirectInjectionScanAlias
@@ -1315,6 +1335,10 @@ Outputs:
   LanguageDetectArn: {Value: !Ref LanguageDetectAlias}
   OpenAIModerationArn: {Value: !Ref OpenAIModerationAlias}
   PiiDetectArn: {Value: !Ref PiiDetectAlias}
+  PiiMaskAgentArn: {Value: !Ref PiiMaskAgentAlias}
+  PiiMaskCodeArn: {Value: !Ref PiiMaskCodeAlias}
+  PlantedPassagesArn: {Value: !Ref PlantedPassagesAlias}
+  PlantedPassagesCodeArn: {Value: !Ref PlantedPassagesCodeAlias}
   PiiRedactArn: {Value: !Ref PiiRedactAlias}
   PiiRestoreArn: {Value: !Ref PiiRestoreAlias}
   PiiScanArn: {Value: !Ref PiiScanAlias}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"encoding/json"
 	"slices"
 
 	"handrail/shared/guardrail"
@@ -28,11 +29,19 @@ type Decision struct {
 	// Message is for the end user, or guidance for a reask. It is nil on Allow.
 	Message *string `json:"message"`
 	// Breached lists the steps that halted or warned, in order.
-	Breached    []string          `json:"breached"`
-	Warnings    []Warning         `json:"warnings"`
+	Breached []string  `json:"breached"`
+	Warnings []Warning `json:"warnings"`
+	// Unchecked is empty only if every field was read by every rule that applied to it.
+	Unchecked []Unchecked `json:"unchecked"`
+	// Changes counts what was rewritten in Content, by type.
+	Changes     map[string]int    `json:"changes"`
 	Annotations map[string]any    `json:"annotations"`
 	Enrichment  map[string]string `json:"enrichment"`
 	Results     []Outcome         `json:"results"`
+
+	// Messages and Tools stand in for Content when the request was a conversation.
+	Messages json.RawMessage `json:"messages,omitempty"`
+	Tools    json.RawMessage `json:"tools,omitempty"`
 
 	// These carry over from the request, so that checks chain.
 	Tool       string `json:"tool,omitempty"`

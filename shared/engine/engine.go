@@ -2,6 +2,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -75,7 +76,7 @@ func tooFar(req guardrail.Request) error {
 // are a cancelled ctx, a loop, and a required step that cannot be set up. The
 // request's own time limit is ignored, or a caller could make any check fail open.
 func (e *Engine) Run(ctx context.Context, p *plan.Plan, req guardrail.Request) (Decision, error) {
-	if err := tooFar(req); err != nil {
+	if err := cmp.Or(tooFar(req), req.Single()); err != nil {
 		return Decision{}, err
 	}
 	observer, start := telemetry.FromContext(ctx), time.Now()
@@ -84,14 +85,16 @@ func (e *Engine) Run(ctx context.Context, p *plan.Plan, req guardrail.Request) (
 	defer func() { end(event) }()
 
 	r := newRun(p, req)
+	r.warnOfScope()
 	if err := r.steps(ctx); err != nil {
 		return Decision{}, err
 	}
+	r.enforceCoverage()
 	r.finish(ctx, e.Holder)
 	r.withholdKeys()
 	r.reportViolation()
 
-	event.Decision, event.Breached = string(r.decision.Verdict), r.decision.Breached
+	event = event.WithDecision(string(r.decision.Verdict), r.decision.Breached, r.decision.Unchecked, r.decision.Changes)
 	event.Ran = make([]string, len(r.decision.Results))
 	for i := range event.Ran {
 		event.Ran[i] = r.decision.Results[i].GuardrailID
@@ -111,7 +114,7 @@ func (e *Engine) Invoke(ctx context.Context, id string, req guardrail.Request) (
 		return guardrail.Result{}, guardrail.Errorf(guardrail.Misconfigured,
 			"guardrail %s points back at the orchestrator that runs it; point its transport at the function that does the check", id)
 	}
-	if err := tooFar(req); err != nil {
+	if err := cmp.Or(tooFar(req), req.Single()); err != nil {
 		return guardrail.Result{}, err
 	}
 	check, err := e.Registry.Guardrail(id)

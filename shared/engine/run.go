@@ -13,14 +13,6 @@ import (
 	"handrail/shared/telemetry"
 )
 
-// What the end user is told by a step that has no message of its own.
-const (
-	blockedMessage   = "This content was blocked."
-	uncheckedMessage = "This content could not be checked, so it was blocked."
-	heldMessage      = "This content is waiting for review."
-	reaskMessage     = "The answer broke a rule. Write it again."
-)
-
 // run is one request's way through a plan.
 type run struct {
 	plan *plan.Plan
@@ -30,51 +22,60 @@ type run struct {
 	received      guardrail.Request
 	decision      Decision
 	hold          Hold
-	// causeID is why the step that decided did so.
-	causeID string
+	// owed are the steps that apply to the request, and coverage is what each has read.
+	owed     []*plan.Step
+	coverage []coverage
+	// decidedBy is the step whose halt stands, and causeID is why it fired.
+	decidedBy *plan.Step
+	causeID   string
+	// unredacted says that a step halted in place of rewriting the content.
+	unredacted bool
 }
 
 func newRun(p *plan.Plan, req guardrail.Request) *run {
-	return &run{plan: p, req: req, released: req, received: req, decision: Decision{
+	r := &run{plan: p, req: req, released: req, received: req, owed: p.For(req), decision: Decision{
 		Verdict: Allow, Position: req.Position, AgentID: req.AgentID, RunID: req.RunID,
 		Tool: req.Tool, Feature: req.Feature, ReaskCount: req.ReaskCount, Compact: req.Compact,
-		Breached: []string{}, Warnings: []Warning{}, Results: []Outcome{},
 		Annotations: map[string]any{}, Enrichment: map[string]string{},
+		Breached: []string{}, Warnings: []Warning{}, Unchecked: []Unchecked{}, Changes: map[string]int{},
 	}}
+	r.coverage, r.decision.Results = make([]coverage, len(r.owed)), make([]Outcome, 0, len(r.owed))
+	return r
 }
 
+// steps runs the plan's steps in order. [run.stillRuns] alone decides which are left out.
 func (r *run) steps(ctx context.Context) error {
-	var ahead scheduler
+	ahead := scheduler{stillRuns: r.stillRuns}
 	defer ahead.stop()
-	r.warnOfUnnamed()
-
-	steps := r.plan.For(r.req)
-	r.decision.Results = slices.Grow(r.decision.Results, len(steps))
-	for len(steps) > 0 {
-		step := steps[0]
-		c := ahead.check(ctx, steps, r.req)
+	for i, step := range r.owed {
+		if !r.stillRuns(step) {
+			continue
+		}
+		c := ahead.check(ctx, r.owed[i:], r.req)
 		if errors.Is(ctx.Err(), context.Canceled) {
 			return ctx.Err()
 		}
 		if err := unmet(step, c.result); err != nil {
 			return err
 		}
-		steps = steps[1:]
-		switch unredacted := r.take(ctx, step, c); {
-		case unredacted && step.Monitor, unredacted && r.plan.RunAll:
-			// Text that should have been rewritten stays in the process.
-			steps = slices.DeleteFunc(steps, func(s *plan.Step) bool { return s.Remote })
-		case r.decision.Verdict == Allow || r.plan.RunAll:
-		case r.decision.Verdict == Escalate:
-			// A reviewer may release the content, so it is still rewritten.
-			steps = slices.DeleteFunc(steps, func(s *plan.Step) bool { return s.Monitor || !s.Rewrites() })
-		case step.Together:
-			steps = slices.DeleteFunc(steps, func(s *plan.Step) bool { return !s.Together })
-		default:
-			return nil
-		}
+		r.coverage[i] = coverageOf(step, c.result, r.req.Content)
+		r.take(ctx, step, c)
 	}
 	return nil
+}
+
+// stillRuns reports whether step runs, given what the steps before it did.
+func (r *run) stillRuns(step *plan.Step) bool {
+	switch {
+	case r.unredacted && step.Remote:
+		return false // text that should have been rewritten stays in the process
+	case r.decision.Verdict == Allow, r.plan.RunAll:
+		return true
+	case r.decision.Verdict == Escalate:
+		return !step.Monitor // a reviewer may release the content, so it must pass every other rule
+	default:
+		return r.decidedBy.Together && step.Together
+	}
 }
 
 // unmet returns the error of a required step whose check cannot be set up.
@@ -85,46 +86,39 @@ func unmet(step *plan.Step, result guardrail.Result) error {
 	return guardrail.Errorf(guardrail.Misconfigured, "%s is required, and cannot be set up: %s", step.ID, result.Failure.Message)
 }
 
-func (r *run) warnOfUnnamed() {
-	forSomeFeature := func(s plan.Step) bool { return len(s.Features) > 0 && slices.Contains(s.Positions, r.req.Position) }
-	if r.req.Feature == "" && slices.ContainsFunc(r.plan.Steps, forSomeFeature) {
-		r.warn("", `the request names no "feature", so the checks for particular features did not run`)
-	}
-	forSomeTool := func(s plan.Step) bool { return s.Tool != "" && slices.Contains(s.Positions, r.req.Position) }
-	if r.req.Tool == "" && slices.ContainsFunc(r.plan.Steps, forSomeTool) {
-		r.warn("", `the request names no "tool", so the checks for particular tools did not run`)
-	}
-}
-
-// take carries out a step's result. It reports whether the step halted in
-// place of rewriting the content.
-func (r *run) take(ctx context.Context, step *plan.Step, c checked) (unredacted bool) {
+// take carries out a step's result, and records it.
+func (r *run) take(ctx context.Context, step *plan.Step, c checked) {
 	result, seen := c.result, r.req.Content
+	if step.Action == plan.Cut {
+		result = withSpans(result, seen)
+	}
 	action, severity := r.judge(step, &result)
 	action = r.carryOut(ctx, step, action, result)
 
+	event := telemetry.NewEvent(telemetry.EventAction, r.req)
 	switch {
 	case action.Halts():
 		action = r.halt(step, action, severity, result)
+		r.unredacted = r.unredacted || mayChangeOrWithhold(step) && (action == plan.Block || action == plan.Reject)
 	case action == plan.Warn:
+		event.Message = cmp.Or(step.CauseOf(result).Message, step.Message, fmt.Sprintf("fired at severity %d", severity))
 		r.breach(step)
-		r.warn(step.ID, cmp.Or(step.CauseOf(result).Message, step.Message, fmt.Sprintf("fired at severity %d", severity)))
+		r.warn(step.ID, event.Message)
+	case action == plan.Cut:
+		r.breach(step)
 	}
-	failedOpen := result.Failure != nil && !action.Halts()
-	if failedOpen {
-		r.warn(step.ID, "not checked: "+result.Failure.Message)
-	}
-	if result.Fallback != nil && result.Fallback.Reason == guardrail.FailureBudgetSpent {
-		r.warn(step.ID, "the budget is spent, so a fallback did the check")
-	}
-
-	gap := unscored(step, result)
+	failedOpen, gap := result.Failure != nil && !action.Halts(), unscored(step, result)
+	r.warnOfStandIn(step, result, failedOpen)
 	if gap != "" {
 		r.warn(step.ID, gap)
 	}
+	changed := !seen.Equal(r.req.Content)
+	if changed && !step.Monitor {
+		r.countChanges(step, action, result, seen)
+	}
 
-	if action != plan.Pass && action != plan.Apply || failedOpen || gap != "" || !seen.Equal(r.req.Content) {
-		event := telemetry.NewEvent(telemetry.EventAction, r.req).WithResult(step.ID, result)
+	if action != plan.Pass && action != plan.Apply || failedOpen || gap != "" || changed {
+		event = event.WithResult(step.ID, result)
 		event.Action, event.FailedOpen, event.Monitor = string(action), failedOpen, step.Monitor
 		event.Warning = action == plan.Warn || failedOpen || gap != ""
 		telemetry.FromContext(ctx).Record(ctx, event)
@@ -133,19 +127,20 @@ func (r *run) take(ctx context.Context, step *plan.Step, c checked) (unredacted 
 		GuardrailID: step.ID, Action: action, Attempts: result.Attempts, LatencyMS: telemetry.Milliseconds(c.latency),
 		Result: r.reported(result), Monitor: step.Monitor, Step: step, Checked: seen,
 	})
-	return mayChangeOrWithhold(step) && (action == plan.Block || action == plan.Reject)
 }
 
-// unscored says what a step looks for and its result has no score for, or "".
-func unscored(step *plan.Step, result guardrail.Result) string {
-	if categories, some := result.Details[guardrail.Unscored]; some {
-		return fmt.Sprintf("not checked for %v: the provider gave no score, so it may not be set up to look", categories)
+// warnOfStandIn tells the operator that something other than the step's own check decided.
+func (r *run) warnOfStandIn(step *plan.Step, result guardrail.Result, failedOpen bool) {
+	if failedOpen {
+		r.warn(step.ID, "not checked: "+result.Failure.Message)
 	}
-	category := step.Trigger.Category
-	if _, scored := result.CategoryScore(category); scored || category == "" || result.Skipped || result.Failure != nil {
-		return ""
+	switch fallback := result.Fallback; {
+	case fallback == nil:
+	case fallback.Reason == guardrail.FailureBudgetSpent:
+		r.warn(step.ID, "the budget is spent, so a fallback did the check")
+	default:
+		r.warn(step.ID, fmt.Sprintf("%s failed (%s), so a fallback did the check", fallback.From, fallback.Reason))
 	}
-	return fmt.Sprintf("there is no score for the category %q, so the highest of the other scores was used", category)
 }
 
 // judge says what a result calls for, and sets its Triggered from the step.
@@ -206,64 +201,10 @@ func (r *run) carryOut(ctx context.Context, step *plan.Step, action plan.Action,
 
 func repair(ctx context.Context, step *plan.Step, action plan.Action, req guardrail.Request, found guardrail.Result) (_ guardrail.Content, err error) {
 	defer guardrail.Recover(&err)
+	if action == plan.Cut {
+		return cut(ctx, step, req, found)
+	}
 	return step.Repair(ctx, action, req, found)
-}
-
-// halt withholds the content, and returns the action as it turned out.
-func (r *run) halt(step *plan.Step, action plan.Action, severity int, result guardrail.Result) plan.Action {
-	r.breach(step)
-	target := r.plan.TargetFor(step, r.req.Position, severity)
-	cause := step.CauseOf(result)
-	own := cmp.Or(cause.Message, step.Message)
-	verdict, message := Block, cmp.Or(own, blockedMessage)
-	switch {
-	case action == plan.Escalate && target != "":
-		verdict, message = Escalate, cmp.Or(own, heldMessage)
-	case action == plan.Reask && r.req.ReaskCount < step.MaxReasks:
-		verdict, message = Reask, cmp.Or(own, reaskMessage)
-	case action == plan.Reask: // its message is for the model
-		action, message = plan.Block, blockedMessage
-	case action == plan.Escalate:
-		action = plan.Block
-	case result.Failure != nil:
-		message = uncheckedMessage
-	}
-
-	// The first halt decides, except that what must be blocked is never held.
-	if !step.Monitor && (r.decision.Verdict == Allow || r.decision.Verdict == Escalate && verdict == Block) {
-		r.decision.Verdict, r.decision.Message, r.causeID = verdict, &message, cause.ID
-		r.hold = Hold{GuardrailID: step.ID, Severity: severity, Target: target, Message: message}
-	}
-	return action
-}
-
-func (r *run) finish(ctx context.Context, holder Holder) {
-	d := &r.decision
-	d.MaskMap = r.released.MaskMap
-	switch d.Verdict {
-	case Allow:
-		d.Content = r.released.Content
-	case Reask:
-		d.ReaskCount++
-	case Escalate:
-		r.hold.Request, r.hold.Received = r.released, r.received
-		id, err := store(ctx, holder, r.hold)
-		if err != nil {
-			d.Verdict, d.Message = Block, new(blockedMessage)
-			r.warn(r.hold.GuardrailID, "could not hold the content for review: "+guardrail.AsError(err).Error())
-			return
-		}
-		d.Escalation = &Escalation{ID: id, Target: r.hold.Target}
-	case Block:
-	}
-}
-
-func store(ctx context.Context, holder Holder, hold Hold) (_ string, err error) {
-	defer guardrail.Recover(&err)
-	if holder == nil {
-		return "", guardrail.Errorf(guardrail.Misconfigured, "there is no review store")
-	}
-	return holder.Hold(ctx, hold)
 }
 
 // reported returns result as a decision may show it.

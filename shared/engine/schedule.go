@@ -20,8 +20,9 @@ type checked struct {
 // scheduler runs remote checks ahead of their turn. Results are still taken
 // in list order, so the outcome is the one that list order gives.
 type scheduler struct {
-	started map[*plan.Step]chan checked
-	cancels []context.CancelFunc
+	stillRuns func(*plan.Step) bool
+	started   map[*plan.Step]chan checked
+	cancels   []context.CancelFunc
 }
 
 // check returns the result of steps[0], the rest being the steps still to come.
@@ -41,7 +42,7 @@ func (s *scheduler) check(ctx context.Context, steps []*plan.Step, req guardrail
 func (s *scheduler) startAhead(ctx context.Context, steps []*plan.Step, req guardrail.Request) {
 	for i, inFlight := 1, 1; i < len(steps) && inFlight < maxAhead && !mayChangeOrWithhold(steps[i-1]); i++ {
 		step := steps[i]
-		if !step.Remote {
+		if !step.Remote || !s.stillRuns(step) || s.started[step] != nil {
 			continue
 		}
 		if s.started == nil {

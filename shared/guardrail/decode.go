@@ -51,7 +51,7 @@ func ParseResult(data []byte, want ResultType, sent Content) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	a.readRaw(&r)
+	a.readRaw(&r, sent)
 	return r, nil
 }
 
@@ -118,7 +118,7 @@ func bareString(value json.RawMessage, sent Content) (text string, field Field, 
 
 // readRaw keeps raw whole, and lifts out Handrail's own keys. What is lifted
 // reaches decisions and logs, so nothing in it may be free text.
-func (a answer) readRaw(r *Result) {
+func (a answer) readRaw(r *Result, sent Content) {
 	var raw map[string]json.RawMessage
 	if json.Unmarshal(a.Raw, &raw) != nil && len(a.Raw) > 0 {
 		raw = map[string]json.RawMessage{"value": a.Raw}
@@ -144,6 +144,7 @@ func (a answer) readRaw(r *Result) {
 	if unscored := lift[[]string](raw[Unscored]); !slices.ContainsFunc(unscored, func(c string) bool { return !isName(c) }) {
 		*r = r.WithUnscored(unscored)
 	}
+	r.Gaps = vetted(lift[[]Gap](raw["gaps"]), sent)
 	if f := lift[Fallback](raw["fallback"]); isFailureKind(f.Reason) && isFieldName(f.From) {
 		r.Fallback = &f
 	}

@@ -80,6 +80,9 @@ func (r *Result) marks(put func(name string, value any)) {
 	if r.Skipped {
 		put("skipped", true)
 	}
+	if len(r.Gaps) > 0 {
+		put("gaps", r.Gaps)
+	}
 	if r.Failure != nil {
 		put("error", r.Failure)
 	}

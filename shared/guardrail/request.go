@@ -63,6 +63,9 @@ type Request struct {
 	// Compact asks for a decision without raw, to fit Step Functions' state.
 	Compact bool `json:"compact,omitempty"`
 	Hop     Hop  `json:"handrail,omitzero"`
+	// Messages and Tools are a conversation's JSON, in OpenAI's chat form. Only [ParseCheck] sets them.
+	Messages string `json:"-"`
+	Tools    string `json:"-"`
 }
 
 // Hop is what an orchestrator tells the backend that it calls.
@@ -89,6 +92,28 @@ func (h Hop) Bound(ctx context.Context) (context.Context, context.CancelFunc) {
 
 // ParseRequest reads a request from JSON. Errors are of kind [InvalidRequest].
 func ParseRequest(data []byte) (Request, error) {
+	req, err := ParseCheck(data)
+	if err == nil && req.Content.IsZero() {
+		return Request{}, errConversation()
+	}
+	req.Messages, req.Tools = "", ""
+	return req, err
+}
+
+func errConversation() error {
+	return Errorf(InvalidRequest, `the request has no "content": one guardrail takes that, and only an agent's plan takes "messages"`)
+}
+
+// Single returns an error unless r has content that one guardrail can check.
+func (r Request) Single() error {
+	if r.Content.IsZero() && r.Messages != "" {
+		return errConversation()
+	}
+	return nil
+}
+
+// ParseCheck is [ParseRequest] for a door that also takes "messages" in place of "content".
+func ParseCheck(data []byte) (Request, error) {
 	if len(data) > MaxRequestBytes {
 		return Request{}, Errorf(InvalidRequest, "the request is %d bytes, over the size limit of 6 MB", len(data))
 	}
@@ -114,8 +139,8 @@ func ParseRequest(data []byte) (Request, error) {
 			return Request{}, err
 		}
 	}
-	if req.Content.IsZero() {
-		return Request{}, Errorf(InvalidRequest, `the request has no "content"`)
+	if req.Content.IsZero() && req.Messages == "" {
+		return Request{}, Errorf(InvalidRequest, `the request has no "content" or "messages"`)
 	}
 	return req, nil
 }
@@ -128,6 +153,13 @@ func (r *Request) set(p *parser, member *node) (err error) {
 			return Errorf(InvalidRequest, `the request has "content" twice`)
 		}
 		r.Content, err = p.content(member)
+	case "messages":
+		if r.Messages != "" {
+			return Errorf(InvalidRequest, `the request has "messages" twice`)
+		}
+		r.Messages = member.Raw()
+	case "tools":
+		r.Tools = member.Raw()
 	case "position":
 		if member.Kind() != '"' || member.Text() != "" {
 			r.Position, err = ParsePosition(member.Text())

@@ -55,6 +55,8 @@ type Result struct {
 	MaskMap string
 	// Skipped means that the request had no field of the guardrail's types.
 	Skipped bool
+	// Gaps are the fields that the result says nothing about.
+	Gaps []Gap
 	// Failure means that nothing checked the content: Severity is synthetic.
 	Failure *Failure
 	// Fallback means that another guardrail answered.

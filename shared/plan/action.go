@@ -15,7 +15,12 @@ const (
 	Redact   Action = "redact"
 	Filter   Action = "filter"
 	Fix      Action = "fix"
+	// Cut puts [CutNotice] in place of the passages that fired, and blocks if the rest still does.
+	Cut Action = "cut"
 )
+
+// CutNotice stands where a passage was cut out.
+const CutNotice = "[A passage was removed here by a security check.]"
 
 // For the other result types. Apply also takes in annotations and enrichment.
 const (
@@ -30,7 +35,9 @@ const (
 )
 
 // Rewrites reports whether a changes the content.
-func (a Action) Rewrites() bool { return a == Apply || a == Redact || a == Filter || a == Fix }
+func (a Action) Rewrites() bool {
+	return a == Apply || a == Redact || a == Filter || a == Fix || a == Cut
+}
 
 // Halts reports whether a withholds the content.
 func (a Action) Halts() bool { return a == Block || a == Reject || a == Escalate || a == Reask }
@@ -74,6 +81,12 @@ func (t Trigger) Read(result guardrail.Result) (severity int, fires bool) {
 		return severity, severity >= guardrail.SeverityOf(t.Threshold)
 	}
 	return severity, score >= t.Threshold
+}
+
+// Reaches reports whether a score from 0 to 1 is high enough to fire t.
+func (t Trigger) Reaches(score float64) bool {
+	_, fires := t.Read(guardrail.Result{Score: score, Severity: guardrail.SeverityOf(score)})
+	return fires
 }
 
 // Band is a range of severities.

@@ -29,6 +29,8 @@ func (s *Step) explainEffect() string {
 		return "adds its tags"
 	case s.ResultType == guardrail.Enrich:
 		return "adds its enrichment"
+	case s.Action == Apply && s.Masking != NotMasking:
+		return "masks what it finds, reversibly in a conversation"
 	case s.Action == Apply:
 		return "goes on with the rewritten content"
 	case s.Action == Reject:
@@ -68,6 +70,8 @@ func (s *Step) explainAction(action Action) string {
 		return "holds for review"
 	case Reask:
 		return fmt.Sprintf("asks for a new attempt, at most %d times,", s.MaxReasks)
+	case Cut:
+		return "cuts the passages out, and withholds the rest if that still fires,"
 	case Fix:
 		return "fixes the text"
 	default:

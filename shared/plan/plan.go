@@ -21,10 +21,18 @@ type Plan struct {
 	// fallback for the request's feature.
 	ReportViolation bool
 	Fallbacks       map[string]Fallback
+	// OnUnchecked is Warn, Block or Escalate, for content that was not wholly checked. If empty, it is only listed.
+	OnUnchecked Action
+	// Conversation is nil unless the agent is set up for conversations with tools.
+	Conversation *Conversation
 }
 
 // Monitor makes every step record its action and not apply it.
 func (p *Plan) Monitor() {
+	if p.Conversation != nil {
+		watched := *p.Conversation
+		watched.Monitor, p.Conversation = true, &watched
+	}
 	for i := range p.Steps {
 		p.Steps[i].Monitor = true
 	}
@@ -83,6 +91,10 @@ type Step struct {
 	Monitor bool
 	// Streaming is how the step takes part in a stream.
 	Streaming Streaming
+	// Masking counts only where the plan has a Conversation.
+	Masking Masking
+	// CallsOnly marks a rule about whether a tool call may run, which says nothing of the calls in a history.
+	CallsOnly bool
 }
 
 // For returns the steps that apply to req. Monitored steps come last, so that

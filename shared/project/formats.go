@@ -3,6 +3,7 @@ package project
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"sync"
 
 	"handrail/shared/plan"
@@ -44,7 +45,14 @@ func (p *Project) compileAgent(file *source.File) *plan.Plan {
 func (p *Project) applyPolicy() {
 	p.policies.LintAgents(p.Agents())
 	for id, own := range p.plans {
-		p.plans[id] = sync.OnceValue(func() *plan.Plan { return p.policies.Apply(own()) })
+		p.plans[id] = sync.OnceValue(func() *plan.Plan {
+			governed := *p.policies.Apply(own())
+			if p.options.Monitor {
+				governed.Steps = slices.Clone(governed.Steps)
+				governed.Monitor()
+			}
+			return &governed
+		})
 	}
 }
 

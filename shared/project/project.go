@@ -7,7 +7,6 @@ import (
 	"slices"
 	"sync"
 
-	"handrail"
 	"handrail/shared/catalog"
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
@@ -29,6 +28,8 @@ type Options struct {
 	Drafts map[string][]byte
 	// Local runs Handrail's own functions in process, in place of their ARNs.
 	Local bool
+	// Monitor makes every agent record what it would do, and apply nothing.
+	Monitor bool
 	// Backends add to the catalog's, and win on the same name.
 	Backends []guardrail.Backend
 
@@ -65,6 +66,9 @@ func Load(options Options) (*Project, source.Diagnostics) {
 	}
 	p.library.Load(folder.Take("guardrails", aml.DefinitionSuffix))
 	p.loadPolicies(folder)
+	p.library.Rules = func(agentID string, named []*source.Node) []plan.Step {
+		return abl.CompileRules(named, p.policies.CompilerFor(agentID))
+	}
 	p.loadAgents(folder, &report)
 	p.applyPolicy()
 	folder.ReportRest()
@@ -90,23 +94,7 @@ func (p *Project) loadAgents(folder *source.Folder, report *source.Report) {
 		definedIn[compiled.AgentID] = file.Path
 		p.plans[compiled.AgentID] = func() *plan.Plan { return compiled }
 	}
-	if p.plans[engine.DefaultAgent] == nil {
-		p.loadDefaultAgent(report)
-	}
-}
-
-// loadDefaultAgent compiles the shipped agent on first use, unless the project
-// replaces a shipped guardrail and so may have broken it.
-func (p *Project) loadDefaultAgent(report *source.Report) {
-	compile := sync.OnceValue(func() *plan.Plan {
-		const path = "agents/" + engine.DefaultAgent + aml.AgentSuffix
-		data, _ := handrail.Shipped.ReadFile(path) // embedded, so it is there
-		return p.library.Compile(source.NewFile("(shipped) "+path, engine.DefaultAgent, data, report), p.check)
-	})
-	p.plans[engine.DefaultAgent] = compile
-	if p.library.ReplacesShipped() {
-		compile()
-	}
+	p.loadShippedAgents(report)
 }
 
 // Plan returns an agent's plan.

@@ -40,8 +40,8 @@ func (i instance) answeredBy(t *testing.T, agent, text string) string {
 	case result.Failure != nil:
 		return "failed: " + result.Failure.Kind
 	case result.Fallback != nil:
-		if warned := len(d.Warnings) > 0; warned != (result.Fallback.Reason == "budget_spent") {
-			t.Errorf("a fallback for %s has the warnings %v", result.Fallback.Reason, d.Warnings)
+		if len(d.Warnings) == 0 || (len(d.Unchecked) > 0) != (result.Fallback.Reason == "budget_spent") {
+			t.Errorf("a fallback for %s has the warnings %v and leaves %v unchecked", result.Fallback.Reason, d.Warnings, d.Unchecked)
 		}
 		return result.Fallback.Reason
 	case result.Details["cached"] == true:

@@ -22,7 +22,10 @@ type Caching struct {
 	Config any
 }
 
-const defaultTTL = 5 * time.Minute
+const (
+	defaultTTL    = 5 * time.Minute
+	maxCacheBytes = 8 << 20
+)
 
 // Cached returns g remembering its scores and spans. Other result types,
 // failures and fallbacks are never kept. A hit has no provider's raw, and is
@@ -50,7 +53,7 @@ func (s *State) Cached(g guardrail.Guardrail, caching Caching) guardrail.Guardra
 		}
 		if value, ok := encodeEntry(result, req.Content); ok {
 			expires := time.Now().Add(caching.TTL)
-			s.entries.put(key, value, expires)
+			s.keep(key, value, expires)
 			s.try(ctx, func(ctx context.Context) error { return s.Store.PutEntry(ctx, key, value, expires) })
 		}
 		return result, nil
@@ -68,14 +71,18 @@ func cacheKey(rule [sha256.Size]byte, req guardrail.Request) string {
 	return hex.EncodeToString(hash.Sum(nil))
 }
 
+func (s *State) keep(key string, value []byte, expires time.Time) {
+	s.entries.Put(key, value, len(value), expires, maxCacheBytes)
+}
+
 // recall looks in memory first, which keeps popular content off the store.
 func (s *State) recall(ctx context.Context, key string) []byte {
-	found := s.entries.get(key)
+	found, _ := s.entries.Get(key)
 	if found == nil {
 		s.try(ctx, func(ctx context.Context) error {
 			value, expires, err := s.Store.Entry(ctx, key)
 			if err == nil && value != nil && time.Now().Before(expires) {
-				s.entries.put(key, value, expires)
+				s.keep(key, value, expires)
 				found = value
 			}
 			return err

@@ -39,6 +39,7 @@ type span struct {
 // encodeEntry reports false for a result that is not to be kept.
 func encodeEntry(r guardrail.Result, content guardrail.Content) ([]byte, bool) {
 	if r.Type != guardrail.Score || r.Failure != nil || r.Fallback != nil || r.Skipped || r.MaskMap != "" ||
+		len(r.Gaps) > 0 ||
 		max(len(r.Findings), len(r.Locations)) > maxEntrySpans {
 		return nil, false
 	}

@@ -100,7 +100,8 @@ func (g *guard) recover(ctx context.Context, req guardrail.Request, cause error)
 	// A text fallback says nothing about an image. Its score stands only
 	// where it is at least as strict as failing.
 	stricter := result.Type == guardrail.Score && result.Severity > 0 && result.Severity >= failed.Severity
-	if !g.isCovered(fallback, req.Content) && !stricter {
+	gaps := g.uncovered(fallback, req.Content, failed.Failure.Kind)
+	if result.Gaps = append(gaps, result.Gaps...); len(gaps) > 0 && !stricter {
 		failed.Failure.Message += "; the fallback does not read every type of field in the request"
 		if result.Type != guardrail.Transform || failed.Severity > 0 || result.Failure != nil {
 			return failed
@@ -112,17 +113,18 @@ func (g *guard) recover(ctx context.Context, req guardrail.Request, cause error)
 	return result
 }
 
-func (g *guard) isCovered(fallback Fallback, content guardrail.Content) bool {
+// uncovered returns the fields that g reads and its fallback does not.
+func (g *guard) uncovered(fallback Fallback, content guardrail.Content, reason string) (gaps []guardrail.Gap) {
 	covered := map[int]bool{}
 	for _, field := range content.Fields(fallback.ContentTypes...) {
 		covered[field.Index] = true
 	}
 	for _, field := range content.Fields(g.spec.ContentTypes...) {
 		if !covered[field.Index] {
-			return false
+			gaps = append(gaps, guardrail.Gap{Path: field.Path(), Reason: reason})
 		}
 	}
-	return true
+	return gaps
 }
 
 // counted returns g counting each call as an attempt of the enclosing [Guard].

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"handrail/internal/lru"
 	"handrail/shared/guardrail"
 	"handrail/shared/telemetry"
 )
@@ -37,7 +38,7 @@ type State struct {
 	mu       sync.Mutex
 	breakers map[string]*Breaker
 	budgets  map[string]*Budget
-	entries  lru
+	entries  lru.Cache[string, []byte]
 	// optional is the way to the store for breakers and the cache, which can do without it.
 	optional gate
 }

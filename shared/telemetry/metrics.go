@@ -32,6 +32,8 @@ type metrics struct {
 	DecisionLatency *float64 `json:"DecisionLatency,omitempty"`
 	Blocks          int      `json:"Blocks,omitempty"`
 	Escalations     int      `json:"Escalations,omitempty"`
+	UncheckedPasses int      `json:"UncheckedPasses,omitempty"`
+	Rewrites        int      `json:"Rewrites,omitempty"`
 	StoreErrors     int      `json:"StoreErrors,omitempty"`
 }
 
@@ -102,6 +104,8 @@ func metricsOf(e *Event, stack string, now time.Time) *metrics {
 		declare("DecisionLatency", "Milliseconds")
 		m.Blocks = count("Blocks", e.Decision == "block")
 		m.Escalations = count("Escalations", e.Decision == "escalate")
+		m.UncheckedPasses = count("UncheckedPasses", e.Decision == "allow" && len(e.Unchecked) > 0)
+		m.Rewrites = count("Rewrites", len(e.Changes) > 0)
 	case EventHealth:
 		m.Unhealthy = gauge("Unhealthy", e.Failure != nil)
 	case EventTableError, EventNoticeError:

@@ -60,8 +60,12 @@ type Event struct {
 	Monitor    bool   `json:"monitor,omitempty"`
 	Decision   string `json:"decision,omitempty"`
 	// Ran lists a decision's steps, since a built-in that passes has no event.
-	Ran      []string `json:"ran,omitempty"`
-	Breached []string `json:"breached,omitempty"`
+	Ran       []string       `json:"ran,omitempty"`
+	Breached  []string       `json:"breached,omitempty"`
+	Unchecked []Unchecked    `json:"unchecked,omitempty"`
+	Changes   map[string]int `json:"changes,omitempty"`
+	// Message is a warning rule's own words.
+	Message string `json:"message,omitempty"`
 
 	// Exchange is checked text. Only an operator's opt-in puts it in the log.
 	Exchange *Exchange `json:"-"`
@@ -70,6 +74,21 @@ type Event struct {
 	Breaker string  `json:"breaker,omitempty"`
 	Cache   string  `json:"cache,omitempty"`
 	Cost    float64 `json:"cost,omitempty"`
+}
+
+// Unchecked is a field that a rule did not read or, with no GuardrailID, that no rule could.
+type Unchecked struct {
+	// Path is a JSON Pointer into the content. It is "" for the whole of it.
+	Path        string `json:"path"`
+	GuardrailID string `json:"guardrail_id,omitempty"`
+	// Reason is a stable word, such as timeout or content_type.
+	Reason string `json:"reason"`
+}
+
+// WithDecision returns e describing how a plan ended.
+func (e Event) WithDecision(verdict string, breached []string, unchecked []Unchecked, changes map[string]int) Event {
+	e.Decision, e.Breached, e.Unchecked, e.Changes = verdict, breached, unchecked, changes
+	return e
 }
 
 // NewEvent returns an event about req.

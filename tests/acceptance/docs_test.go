@@ -69,7 +69,7 @@ func TestTranscripts(t *testing.T) {
 
 // Other commands need an account or run until stopped, so only their names and flags are tried.
 func TestOtherCommandsExist(t *testing.T) {
-	command := regexp.MustCompile(`(?m)(?:^|\| |=\S+ |&& )(handrail [^|#<>&\n]*|make [a-z]+)`)
+	command := regexp.MustCompile(`(?m)(?:^|\| |=\S+ |&& )(handrail [^|#<>&\n]*|make [a-z-]+)`)
 	eachPage(t, func(t *testing.T, _, text string) {
 		for _, match := range command.FindAllStringSubmatch(strings.Join(blocks(text, "sh"), ""), -1) {
 			dryRun := match[1] + " --help"

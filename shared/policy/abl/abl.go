@@ -34,8 +34,15 @@ func Compile(file *source.File, compiler rule.Compiler) *plan.Plan {
 		file.Add(1, 1, source.Error, "the file is empty: it needs a GUARDRAILS: block")
 		return nil
 	}
+	compiled := &plan.Plan{AgentID: file.Stem, Steps: CompileRules(readRules(file), compiler)}
+	applyDirectives(file, compiled)
+	return compiled
+}
+
+// CompileRules lints rules that each stand under their name, as in a GUARDRAILS: block, and returns their steps.
+func CompileRules(named []*source.Node, compiler rule.Compiler) []plan.Step {
 	var rules []rule.Written
-	for _, n := range readRules(file) {
+	for _, n := range named {
 		p, decoded := decode(n)
 		w := rule.Written{Rule: withTemplate(n.Name(), p.Rule), Name: n.Name(), Node: n}
 		w.Streaming = plan.Streaming{
@@ -48,12 +55,7 @@ func Compile(file *source.File, compiler rule.Compiler) *plan.Plan {
 			rules = append(rules, w)
 		}
 	}
-
-	compiled := &plan.Plan{AgentID: file.Stem, Steps: compiler.Compile(rules)}
-	if monitored(file) {
-		compiled.Monitor()
-	}
-	return compiled
+	return compiler.Compile(rules)
 }
 
 func decode(n *source.Node) (p Properties, ok bool) {
@@ -69,19 +71,21 @@ func decode(n *source.Node) (p Properties, ok bool) {
 	return p, ok
 }
 
-// monitored looks for the comment "# handrail: monitor". It is a comment so
+// applyDirectives reads comments such as "# handrail: monitor". They are comments so
 // that the agent's own runtime still reads the file.
-func monitored(file *source.File) (monitor bool) {
+func applyDirectives(file *source.File, compiled *plan.Plan) {
 	for i, line := range strings.Split(file.Text, "\n") {
-		switch directiveOf(line) {
+		switch directive := directiveOf(line); directive {
 		case "":
 		case "monitor":
-			monitor = true
+			compiled.Monitor()
+		case "on_unchecked=warn", "on_unchecked=block", "on_unchecked=escalate":
+			compiled.OnUnchecked = plan.Action(strings.TrimPrefix(directive, "on_unchecked="))
 		default:
-			file.Add(i+1, 1, source.Warning, `the only comment that Handrail acts on is "# handrail: monitor"`)
+			file.Add(i+1, 1, source.Warning, `the only comments that Handrail acts on are "# handrail: monitor" `+
+				`and "# handrail: on_unchecked=block" (or warn, or escalate)`)
 		}
 	}
-	return monitor
 }
 
 func directiveOf(line string) string {

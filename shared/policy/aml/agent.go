@@ -1,6 +1,7 @@
 package aml
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -19,8 +20,13 @@ type agentFile struct {
 	Guardrails    *source.Node `json:"guardrails"`
 	Policies      *source.Node `json:"policies"`
 	Orchestration *source.Node `json:"orchestration"`
+	OnUnchecked   plan.Action  `json:"on_unchecked" enum:"warn,block,escalate"`
 	Extension     struct {
-		Monitor bool `json:"monitor"`
+		Monitor      bool         `json:"monitor"`
+		OnUnchecked  plan.Action  `json:"on_unchecked" enum:"warn,block,escalate"`
+		Conversation *source.Node `json:"conversation"`
+		Tools        *source.Node `json:"tools"`
+		Rules        *source.Node `json:"rules"`
 	} `json:"x-handrail"`
 }
 
@@ -29,6 +35,9 @@ type callSite struct {
 	Threshold *int   `json:"severity_threshold" min:"0" max:"10"`
 	OnFail    string `json:"on_fail" required:"true" enum:"block,warn,log,escalate,apply,reject,skip,fail_closed"`
 	Message   string `json:"message"`
+	Extension struct {
+		Cut bool `json:"cut"`
+	} `json:"x-handrail"`
 }
 
 // Compile lints an agents/<id>.agent.md file and returns its plan, or nil if
@@ -39,6 +48,7 @@ func (l *Library) Compile(file *source.File, check func(*Definition) plan.Check)
 		return nil
 	}
 	c := compiler{library: l, check: check}
+	explained := refuseSlip(front)
 	front.DecodeKnown(&c.agent)
 	if id := c.agent.AgentID; id != "" && id != file.Stem {
 		front.At("agent_id").Warnf("the file's name differs from its agent_id; rename it %s%s", id, AgentSuffix)
@@ -48,10 +58,21 @@ func (l *Library) Compile(file *source.File, check func(*Definition) plan.Check)
 	if at := strings.Index("\n"+prose, "\nguardrails:"); at >= 0 && c.agent.Guardrails == nil {
 		before := file.Text[:strings.LastIndex(file.Text, prose)+at]
 		file.Add(strings.Count(before, "\n")+1, 1, source.Warning, `guardrails: is below the front matter, so it has no effect; move it above the closing "---"`)
+		explained = true
 	}
 
-	c.addRedaction()
+	c.plan.OnUnchecked = cmp.Or(c.agent.Extension.OnUnchecked, c.agent.OnUnchecked)
+	c.plan.Conversation = readConversation(c.agent.Extension.Conversation)
+	c.addToolNames(c.agent.Extension.Tools)
+	redaction := c.addRedaction()
 	c.addCallSites()
+	c.addRules(c.agent.Extension.Rules)
+	if redaction != nil {
+		c.lintRedaction(redaction)
+	}
+	if len(c.plan.Steps) == 0 && c.agent.Guardrails == nil && c.plan.Conversation == nil && !explained {
+		front.At("agent_id").Warnf("the agent has no guardrails, so it allows everything; add call sites under guardrails")
+	}
 	c.plan.Routes = l.readRoutes(c.agent.Orchestration)
 	if c.agent.Extension.Monitor {
 		c.plan.Monitor()
@@ -59,14 +80,34 @@ func (l *Library) Compile(file *source.File, check func(*Definition) plan.Check)
 	return &c.plan
 }
 
+// refuseSlip reports, and takes out of front, a key that looks like a slip for guardrails.
+func refuseSlip(front *source.Node) (found bool) {
+	if front.Kind != source.Map || front.Get("guardrails") != nil {
+		return false
+	}
+	front.Items = slices.DeleteFunc(front.Items, func(item *source.Node) bool {
+		hint := source.Suggest(item.Name(), []string{"guardrails"})
+		if hint == "" || item.Name() == "guardrails" {
+			return false
+		}
+		item.Key.Errorf("unknown key %q, so its checks would never run%s", item.Name(), hint)
+		found = true
+		return true
+	})
+	return found
+}
+
 type compiler struct {
 	library *Library
 	check   func(*Definition) plan.Check
 	agent   agentFile
 	plan    plan.Plan
+	// reversible says that some call site masks with a sealed map.
+	reversible bool
 }
 
-func (c *compiler) addRedaction() {
+// addRedaction returns policies.pii_redaction if it is on, and else nil.
+func (c *compiler) addRedaction() *source.Node {
 	var policies struct {
 		PIIRedaction bool `json:"pii_redaction"`
 	}
@@ -77,6 +118,21 @@ func (c *compiler) addRedaction() {
 			Check: c.check(c.library.Shipped(redactionID)), Origin: c.agent.Policies.At("pii_redaction").String(),
 			Positions: guardrail.Positions(), Action: plan.Apply,
 		})
+		return c.agent.Policies.At("pii_redaction")
+	}
+	return nil
+}
+
+// addRules reads x-handrail.rules, whose entries are those of ABL's GUARDRAILS: block.
+func (c *compiler) addRules(n *source.Node) {
+	switch {
+	case n == nil:
+	case n.Kind != source.Map:
+		n.Errorf(`rules must give each rule as "name:", with its properties indented below`)
+	case c.library.Rules == nil:
+		n.Errorf("this program cannot compile rules")
+	default:
+		c.plan.Steps = append(c.plan.Steps, c.library.Rules(c.plan.AgentID, n.Items)...)
 	}
 }
 
@@ -137,9 +193,15 @@ func (c *compiler) addList(sites *source.Node, tool string, positions ...guardra
 		if tool == "" {
 			lintInterface(n, d, c.agent.Interface, positions[0])
 		}
+		atTool := positions[0] == guardrail.ToolInput || positions[0] == guardrail.ToolOutput
+		if atTool && !slices.Contains(d.Behaviour.ContentTypes, guardrail.Text) {
+			n.At("ref").Warnf("%s reads no text, so it checks nothing of a tool's text; add a guardrail that does", d.ID)
+		}
 		step := plan.Step{Check: c.check(d), Origin: n.String(), Positions: positions, Tool: tool, Message: site.Message}
 		site.setTrigger(n, &step)
 		site.setAction(n, &step)
+		step.Masking = c.masking(d, &step)
+		c.reversible = c.reversible || strings.EqualFold(d.node.Get("x-handrail/operator").Value(), "reversible")
 		c.plan.Steps = append(c.plan.Steps, step)
 	}
 }
@@ -173,6 +235,11 @@ func (site callSite) setAction(n *source.Node, step *plan.Step) {
 		if site.OnFail == "skip" {
 			step.OnFailure = plan.FailOpen
 		}
+	}
+	if site.Extension.Cut && (step.ResultType != guardrail.Score || step.Action != plan.Block) {
+		n.At("x-handrail/cut").Errorf("cut needs a score guardrail with on_fail: block, which is what happens if the rest still fires")
+	} else if site.Extension.Cut {
+		step.Action = plan.Cut
 	}
 	if site.OnFail != "" && !slices.Contains(allowed, site.OnFail) {
 		n.At("on_fail").Errorf("on_fail %s does not fit %s, whose result_type is %s; use %s",

@@ -9,6 +9,7 @@ import (
 
 	"handrail"
 	"handrail/shared/guardrail"
+	"handrail/shared/plan"
 	"handrail/shared/source"
 )
 
@@ -21,6 +22,8 @@ type Library struct {
 	// leaves other backends' definitions be, and a definition that names no
 	// backend gets the first.
 	Function bool
+	// Rules compiles an agent's x-handrail.rules. It is set from outside, so that this package does not link CEL.
+	Rules func(agentID string, named []*source.Node) []plan.Step
 
 	own map[string]*Definition
 	// Shipped definitions are read on first use, to keep cold starts short.

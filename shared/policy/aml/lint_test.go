@@ -123,7 +123,7 @@ func TestLintRules(t *testing.T) {
 
 		{"agent_id: bot\n", "", "bot:2:1: error: agent_id is required"},
 		{"agent_id: bot", "agent_id: other", "bot:2:11: warning: the file's name differs"},
-		{"guardrails:", "guardrail:", `bot:6:1: warning: unknown key "guardrail" is ignored; did you mean "guardrails"?`},
+		{"guardrails:", "guardrail:", `bot:6:1: error: unknown key "guardrail", so its checks would never run; did you mean "guardrails"?`},
 		{"  input:\n", "  inputs:\n", `bot:7:3: error: unknown position "inputs"`},
 		{"ref: mod", "ref: nod", `bot:8:13: error: guardrail "nod" does not resolve: there is no guardrails/nod.guardrail.md; did you mean "mod"?`},
 		{"severity_threshold: 6, ", "", "bot:8:8: error: severity_threshold is required"},

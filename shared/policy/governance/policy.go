@@ -40,8 +40,9 @@ type Policy struct {
 }
 
 type settings struct {
-	FailMode string `json:"failMode" enum:"open,closed"`
-	Timeouts struct {
+	FailMode    string      `json:"failMode" enum:"open,closed"`
+	OnUnchecked plan.Action `json:"onUnchecked" enum:"warn,block,escalate"`
+	Timeouts    struct {
 		LocalMS int `json:"localMs" min:"1" max:"900000"`
 		ModelMS int `json:"modelMs" min:"1" max:"900000"`
 		LLMMS   int `json:"llmMs" min:"1" max:"900000"`

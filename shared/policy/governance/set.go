@@ -85,7 +85,13 @@ func (s *Set) Apply(own *plan.Plan) *plan.Plan {
 	governed.Steps = slices.Concat(own.Steps, p.Steps)
 	if !p.Monitor {
 		governed.RunAll = p.settings.EarlyTermination != nil && !*p.settings.EarlyTermination
+		governed.OnUnchecked = stricter(own.OnUnchecked, p.settings.OnUnchecked)
 		governed.ReportViolation, governed.Fallbacks = true, p.fallbacks
 	}
 	return &governed
+}
+
+func stricter(a, b plan.Action) plan.Action {
+	order := []plan.Action{"", plan.Warn, plan.Escalate, plan.Block}
+	return order[max(slices.Index(order, a), slices.Index(order, b))]
 }

@@ -1,10 +1,13 @@
 package rule
 
 import (
+	"context"
 	"slices"
 	"strings"
 
+	"handrail/shared/guardrail"
 	"handrail/shared/plan"
+	"handrail/shared/policy/internal/expr"
 	"handrail/shared/source"
 )
 
@@ -44,3 +47,25 @@ func (c compilation) lint() {
 
 // HasTest reports whether r says what to look for.
 func (r Rule) HasTest() bool { return r.Check != "" || r.Provider != "" || r.LLMCheck != "" }
+
+// lintCheck tries a check on harmless content, which catches one that was written the wrong way round.
+func (c compilation) lintCheck(check *expr.Check) {
+	if check.ReadsArgs && c.Kind != "" && c.Kind != string(guardrail.ToolInput) {
+		c.at("check").Errorf("args is a tool call's arguments, so the rule %s needs kind: tool_input", c.Name)
+		return
+	}
+	if c.FiresWhen != nil || check.Doubt != "" || !check.ReadsText && !check.ReadsArgs {
+		return
+	}
+	content, _ := guardrail.TextContent("Thank you.") // within every limit
+	harmless := "harmless text"
+	if check.ReadsArgs {
+		content, _ = guardrail.ParseContent([]byte("{}"))
+		harmless = "a call of any other tool"
+	}
+	result, err := check.Check(context.Background(), guardrail.Request{Content: content, Position: Positions(c.Kind)[0]})
+	if err == nil && result.Score > 0 && !slices.ContainsFunc(check.Bounds, func(b expr.Bound) bool { return b.Most < len("Thank you.") }) {
+		c.at("check").Warnf("the rule %s fires on %s, because it fires when its check is %t; add %s: %t if the check "+
+			"is the other way round, or %[4]s: %[3]t if that is meant", c.Name, harmless, check.FiresWhen, c.key("fires_when"), !check.FiresWhen)
+	}
+}

@@ -136,6 +136,9 @@ func (c compilation) steps() []plan.Step {
 		if c.takes(plan.Fix) {
 			r.fix = c.fix(t)
 		}
+		if t.check != nil && t.check.ReadsArgs {
+			step.CallsOnly, step.OnFailure = true, plan.FailClosed
+		}
 		step.Repair = r.repair
 		c.setStreamer(&step)
 		steps = append(steps, step)
@@ -206,6 +209,10 @@ func (c compilation) celTest() (test, bool) {
 	}
 	t := test{check: check, condition: fmt.Sprintf("`%s` is %t", strings.Join(strings.Fields(c.Check), " "), check.FiresWhen)}
 	t.Check, t.Trigger = c.Settings.InProcess(c.Name, "CEL", check), plan.Trigger{Threshold: expr.LeastScore}
+	if check.ReadsArgs || !check.ReadsText && c.Kind == string(guardrail.ToolInput) {
+		t.Guardrail = check // not wrapped, since the wrapper skips a call that has no text in it
+	}
+	c.lintCheck(check)
 	if check.Scanner != nil {
 		t.Streamer = scanning(c.Name, check.Scanner)
 	}

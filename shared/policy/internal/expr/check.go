@@ -68,6 +68,8 @@ type Check struct {
 	Bounds []Bound
 	// Scanner is set if the check fires exactly when this finds something.
 	Scanner detect.Scanner
+	// ReadsArgs is true if the check reads a call's arguments by name, and ReadsText if it reads the text.
+	ReadsArgs, ReadsText bool
 
 	runner
 }
@@ -87,11 +89,14 @@ func (c Compiler) Check(expression string, firesWhen *bool) (*Check, error) {
 	var parts outline
 	parts.walk(root, toTrue)
 
-	check := new(Check)
+	check := &Check{ReadsArgs: mentions(tree.NativeRep(), argsVariable), ReadsText: mentions(tree.NativeRep(), textVariables...)}
 	var ambiguous error
-	if firesWhen != nil {
+	switch {
+	case firesWhen != nil:
 		check.FiresWhen = *firesWhen
-	} else {
+	case check.ReadsArgs && namesOneTool(root):
+		check.FiresWhen = true
+	default:
 		check.FiresWhen, check.Doubt, ambiguous = parts.read()
 	}
 	if parts.offScale {
@@ -141,6 +146,9 @@ func (c *Check) Check(ctx context.Context, req guardrail.Request) (guardrail.Res
 		return guardrail.Result{}, err
 	}
 	s := c.open(ctx, &req)
+	if !c.ReadsText || c.ReadsArgs && len(fields) == 0 {
+		return c.checkOnce(s, fields)
+	}
 	var findings []guardrail.Finding
 	var score float64
 	var held heldJSON
@@ -158,6 +166,19 @@ func (c *Check) Check(ctx context.Context, req guardrail.Request) (guardrail.Res
 		}
 	}
 	return guardrail.Scored(map[string]float64{Category: score}).WithFindings(req.Content, findings), nil
+}
+
+// checkOnce is for a check whose answer is the same for every field, and that must run even when there is none.
+func (c *Check) checkOnce(s *scope, fields []guardrail.Field) (guardrail.Result, error) {
+	found, err := c.offending(s)
+	if err != nil || len(found) == 0 {
+		return guardrail.Scored(map[string]float64{Category: 0}), err
+	}
+	var findings []guardrail.Finding
+	for _, field := range fields {
+		findings = append(findings, guardrail.Finding{Type: WholeField, End: len(field.Text), Score: 1, Field: field.Index})
+	}
+	return guardrail.Scored(map[string]float64{Category: found[0].Score}).WithFindings(s.req.Content, findings), nil
 }
 
 // heldJSON is the last string that held JSON, and whether it was too long.

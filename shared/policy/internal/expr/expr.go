@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -41,6 +42,7 @@ var environment = sync.OnceValues(func() (*cel.Env, error) {
 			options = append(options, cel.Variable(name, cel.StringType))
 		}
 	}
+	options = append(options, cel.Variable(argsVariable, cel.MapType(cel.StringType, cel.DynType)))
 	for name, f := range functions() {
 		options = append(options, f.declare(name))
 	}
@@ -87,7 +89,7 @@ func describe(env *cel.Env, expression string, fault *cel.Error) error {
 	} else if strings.HasPrefix(rest, "(") {
 		offset = max(0, offset-len(name))
 	} else {
-		known := append(append([]string{}, textVariables...), requestVariables...)
+		known := slices.Concat(textVariables, requestVariables, []string{argsVariable})
 		return &Error{offset, fmt.Sprintf("unknown variable %q; use %s%s", name, strings.Join(known, ", "), source.Suggest(name, known))}
 	}
 	var known []string
@@ -127,10 +129,11 @@ func plan(tree *cel.Ast, calls []*call) (program, error) {
 	}
 
 	env, _ := environment() // it has compiled the tree
+	strict := mentions(checked, argsVariable)
 	planned, err := env.Program(tree, cel.OptimizeRegex(interpreter.MatchesRegexOptimization),
 		cel.CustomDecoratorV2(func(step interpreter.InterpretableV2) (interpreter.InterpretableV2, error) {
 			if called, ok := step.(interpreter.InterpretableCall); ok {
-				return metered{called, byID[step.ID()]}, nil
+				return metered{called, byID[step.ID()], strict}, nil
 			}
 			return step, nil
 		}))

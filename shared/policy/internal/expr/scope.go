@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/google/cel-go/common/operators"
 	"github.com/google/cel-go/common/types"
 	"github.com/google/cel-go/common/types/ref"
 	"github.com/google/cel-go/interpreter"
@@ -33,6 +34,8 @@ type scope struct {
 	toxicity  guardrail.Guardrail
 	field     guardrail.Field
 	allowance int
+	// args is read on first use.
+	args any
 	// stopped is why the evaluation was cut short.
 	stopped error
 
@@ -122,6 +125,8 @@ func (s *scope) ResolveName(name string) (any, bool) {
 		return string(s.req.Position), true
 	case "tool":
 		return s.req.Tool, true
+	case argsVariable:
+		return s.arguments(), true
 	}
 	if !slices.Contains(textVariables, name) {
 		return nil, false
@@ -138,6 +143,8 @@ func (s *scope) Parent() interpreter.Activation { return nil }
 type metered struct {
 	interpreter.InterpretableCall
 	ours *call
+	// strict makes it an error to compare values of different types.
+	strict bool
 }
 
 func (m metered) Eval(vars interpreter.Activation) ref.Val { return m.Exec(interpreter.AsFrame(vars)) }
@@ -150,7 +157,9 @@ func (m metered) Exec(frame *interpreter.ExecutionFrame) ref.Val {
 	}
 
 	var value ref.Val
-	if m.ours == nil || m.ours.returns == nil {
+	if m.strict && (m.Function() == operators.Equals || m.Function() == operators.NotEquals) {
+		value = strictlyEqual(m, frame)
+	} else if m.ours == nil || m.ours.returns == nil {
 		value = m.InterpretableCall.Exec(frame)
 	} else if text, ok := m.Args()[0].Exec(frame).(types.String); ok {
 		value = m.ours.run(s, string(text))
