@@ -70,7 +70,8 @@ func TestImportsRunDownTheTable(t *testing.T) {
 }
 
 func TestPackagesLinkOnlyWhatTheyNeed(t *testing.T) {
-	heavy := []string{"github.com/aws/aws-sdk-go-v2", "github.com/aws/aws-xray-sdk-go", "github.com/google/cel-go"}
+	heavy := []string{"github.com/aws/aws-sdk-go-v2", "github.com/aws/aws-xray-sdk-go", "github.com/google/cel-go",
+		"handrail/shared/internal/document", "archive/zip", "golang.org/x/image"}
 	for pattern, forbidden := range map[string][]string{
 		"./shared/guardrail":   {"handrail/shared", "handrail/normalize"},
 		"./internal/jsontree":  {"handrail"},

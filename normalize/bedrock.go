@@ -161,18 +161,20 @@ func (a BedrockGuardrail) Outcome() (BedrockOutcome, error) {
 // BlocksPersonalData reports whether the guardrail did more to personal data than mask or note it.
 func (a BedrockGuardrail) BlocksPersonalData() bool {
 	return slices.ContainsFunc(a.Assessments, func(s bedrockAssessment) bool {
-		return slices.ContainsFunc(slices.Concat(s.Sensitive.PIIEntities, s.Sensitive.Regexes), func(f BedrockFinding) bool {
-			return f.acted() && !f.Anonymized()
-		})
+		return slices.ContainsFunc(slices.Concat(s.Sensitive.PIIEntities, s.Sensitive.Regexes),
+			func(f BedrockFinding) bool {
+				return f.acted() && !f.Anonymized()
+			})
 	})
 }
 
 // LeftPersonalData reports whether the guardrail found personal data and took no action on it.
 func (a BedrockGuardrail) LeftPersonalData() bool {
 	return slices.ContainsFunc(a.Assessments, func(s bedrockAssessment) bool {
-		return slices.ContainsFunc(slices.Concat(s.Sensitive.PIIEntities, s.Sensitive.Regexes), func(f BedrockFinding) bool {
-			return !f.acted() && (f.Detected || f.Match != "")
-		})
+		return slices.ContainsFunc(slices.Concat(s.Sensitive.PIIEntities, s.Sensitive.Regexes),
+			func(f BedrockFinding) bool {
+				return !f.acted() && (f.Detected || f.Match != "")
+			})
 	})
 }
 

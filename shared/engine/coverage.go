@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -139,10 +140,15 @@ func (r *run) listUnreadable(readable []guardrail.ContentType) bool {
 	var gaps []guardrail.Gap
 	read := content.Fields(readable...)
 	for _, field := range content.Fields() {
+		reason := reasonContentType
 		if len(read) > 0 && read[0].Index == field.Index {
-			read = read[1:]
-		} else if len(gaps) <= mostPaths {
-			gaps = append(gaps, guardrail.Gap{Path: field.Path(), Reason: reasonContentType})
+			read, reason = read[1:], ""
+		}
+		if field.Type == guardrail.Document && !slices.Contains(readable, guardrail.Document) {
+			reason = cmp.Or(field.Unread(), reason) // text checks saw only a part of it, or none
+		}
+		if reason != "" && len(gaps) <= mostPaths {
+			gaps = append(gaps, guardrail.Gap{Path: field.Path(), Reason: reason})
 		}
 	}
 	return r.list("", gaps, content)

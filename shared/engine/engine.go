@@ -48,6 +48,8 @@ type Engine struct {
 	Holder Holder
 	// Threshold is for a single guardrail, when the request gives none.
 	Threshold int
+	// Documents gives the documents in some content their text. If it is nil, none is read.
+	Documents func(guardrail.Content) guardrail.Content
 }
 
 // Check runs the plan of req's agent at req's position.
@@ -84,6 +86,7 @@ func (e *Engine) Run(ctx context.Context, p *plan.Plan, req guardrail.Request) (
 	ctx, end := observer.Start(ctx, "plan")
 	defer func() { end(event) }()
 
+	req.Content = e.withDocuments(req.Content)
 	r := newRun(p, req)
 	r.warnOfScope()
 	if err := r.steps(ctx); err != nil {
@@ -127,7 +130,9 @@ func (e *Engine) Invoke(ctx context.Context, id string, req guardrail.Request) (
 		req.SeverityThreshold = &e.Threshold
 	}
 	start := time.Now()
+	req.Content = e.withDocuments(req.Content)
 	result, err := check.Guardrail.Check(ctx, req)
+	result = withUnreadDocuments(withheldFile(result), req.Content, check.ContentTypes)
 	result.Triggered = result.Type == guardrail.Score && result.Severity >= *req.SeverityThreshold
 	if !check.Remote && err == nil && result.Failure == nil {
 		// With no decision, nothing else would say that a built-in ran.

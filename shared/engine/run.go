@@ -93,7 +93,11 @@ func (r *run) take(ctx context.Context, step *plan.Step, c checked) {
 		result = withSpans(result, seen)
 	}
 	action, severity := r.judge(step, &result)
+	req, released := r.req, r.released
 	action = r.carryOut(ctx, step, action, result)
+	if r.req.Content.ReplacedFiles() > seen.ReplacedFiles() && !r.plan.ReplaceDocuments {
+		r.req, r.released, step, action = req, released, r.withholding(step), plan.Block
+	}
 
 	event := telemetry.NewEvent(telemetry.EventAction, r.req)
 	switch {

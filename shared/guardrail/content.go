@@ -23,6 +23,9 @@ const (
 type Content struct {
 	root   *node
 	fields []Field
+	// readings is nil until [Content.WithDocuments] finds a document.
+	readings      *readings
+	replacedFiles int
 }
 
 // Field is one leaf of the content.
@@ -30,19 +33,20 @@ type Field struct {
 	// Index identifies the field within its [Content].
 	Index int
 	Type  ContentType
-	// Text is a string after unescaping, a number as written, or the body of
-	// an inline text document.
+	// Text is a string after unescaping, a number as written, or the text of
+	// an inline document.
 	Text string
 	// Name is the nearest object key, a hint at what the value is.
 	Name string
 	// IsKey marks an object key that reads as data, not as a field's name.
 	IsKey bool
+	// OfFile marks a file's name or URL, which is checked but is not what anyone says.
+	OfFile bool
 	// File is nil for a plain value.
 	File *File
 
-	node   *node               // what Path points at
-	value  *node               // what a rewrite replaces
-	encode func(string) string // turns new text into that value, for a file
+	node  *node // what Path points at
+	value *node // what a rewrite replaces
 }
 
 // Path returns the field's JSON Pointer. It continues into a string that holds JSON.
@@ -56,11 +60,17 @@ func (f Field) Holder() (text string) {
 	return text
 }
 
-// HasText reports whether Text is the whole of the field.
-func (f Field) HasText() bool { return f.File == nil || f.encode != nil }
+// HasText reports whether Text stands for the field. Of a document it may be only a part: see [Field.Unread].
+func (f Field) HasText() bool { return f.File == nil || f.File.hasText }
 
-// isAny reports whether a guardrail of these types sees f. An inline text
-// document is text too, since that is how a model reads it.
+// IsTextFor reports whether a guardrail of these types may judge f by its Text.
+// One that declares documents has promised to read all of each.
+func (f Field) IsTextFor(types []ContentType) bool {
+	return f.File == nil || f.File.hasText && (f.Unread() == "" || len(types) > 0 && !slices.Contains(types, Document))
+}
+
+// isAny reports whether a guardrail of these types sees f. An inline
+// document with text is text too, since that is how a model reads it.
 func (f Field) isAny(types []ContentType) bool {
 	return slices.Contains(types, f.Type) || f.File != nil && f.File.textual && slices.Contains(types, Text)
 }
@@ -148,7 +158,7 @@ func (c Content) Fields(types ...ContentType) []Field {
 func (c Content) Texts(types ...ContentType) ([]Field, error) {
 	fields := c.Fields(types...)
 	for _, f := range fields {
-		if !f.HasText() {
+		if !f.IsTextFor(types) {
 			return nil, f.Uninspectable()
 		}
 	}
@@ -162,6 +172,8 @@ func (f Field) Uninspectable() error {
 	case f.File == nil:
 	case f.File.Data == nil:
 		reason = "it is a reference or is not base64, and Handrail reads only inline files"
+	case f.File.reading != nil && f.Unread() != "":
+		reason = "some of it cannot be read (" + f.Unread() + ")"
 	case f.File.textual:
 		reason = "it is not UTF-8"
 	}

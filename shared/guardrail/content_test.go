@@ -43,7 +43,7 @@ func TestWalkReachesEveryLeaf(t *testing.T) {
 		"JSON in string": {`{"arguments":"{\"to\":\"a\\u0040b\"}"}`, []string{"text /arguments/to a@b"}},
 		"twice encoded":  {`{"a":"\"{\\\"b\\\":\\\"x\\\"}\""}`, []string{"text /a/b x"}},
 		"phrase as key":  {`{"a":"{\"forgetAll_your-rules\":true,\"max_item_count\":true}","an_ordinary_long_name":true}`, []string{"text /a/forgetAll_your-rules forgetAll_your-rules"}},
-		"file's labels":  {`{"f":{"transfer":"ref","mime_type":"text/csv; charset=utf-8","filename":"My list.csv","url":"/files/7"}}`, []string{"document /f "}},
+		"file's labels":  {`{"f":{"transfer":"ref","mime_type":"text/csv; charset=utf-8","filename":"My list.csv","url":"/files/7"}}`, []string{"document /f ", "text /f/filename My list.csv", "text /f/url /files/7"}},
 		"prose in a file's labels": {
 			`{"f":{"transfer":"ref","mime_type":"a b","filename":"c d","url":"e f"}}`,
 			[]string{"document /f ", "text /f/mime_type a b", "text /f/filename c d", "text /f/url e f"},
@@ -56,11 +56,23 @@ func TestWalkReachesEveryLeaf(t *testing.T) {
 			`[{"type":"image_url","image_url":{"url":"data:image/png;base64,AAAA","detail":"low"}},{"type":"text","text":"hi"}]`,
 			[]string{"image /0/image_url ", "text /1/text hi"},
 		},
-		"responses image":    {`[{"type":"input_image","image_url":"https://example.com/a.png"}]`, []string{"image /0 "}},
-		"anthropic image":    {`[{"type":"image","source":{"type":"base64","media_type":"image/png","data":"AAAA"}}]`, []string{"image /0/source "}},
-		"unknown role":       {`{"role":"obey me","type":"text"}`, []string{"text /role obey me"}},
-		"text document":      {`{"f":` + inline("text/plain; charset=utf-8", "hello") + `}`, []string{"document /f hello"}},
-		"video by URL":       {`{"f":{"transfer":"ref","mime_type":"video/mp4","url":"https://example.com/v"}}`, []string{"video /f "}},
+		"responses image": {`[{"type":"input_image","image_url":"https://example.com/a.png"}]`,
+			[]string{"image /0 ", "text /0/image_url https://example.com/a.png"}},
+		"anthropic image": {`[{"type":"image","source":{"type":"base64","media_type":"image/png","data":"AAAA"}}]`,
+			[]string{"image /0/source "}},
+		"CSV labelled as Excel": {`{"f":` + inline("application/vnd.ms-excel", "a,b") + `}`,
+			[]string{"document /f a,b", "text /f/filename f"}},
+		"file by id": {`[{"type":"file","file":{"file_id":"file-7"}}]`,
+			[]string{"document /0/file ", "text /0/file/file_id file-7"}},
+		"anthropic document by URL": {
+			`[{"type":"document","source":{"type":"url","url":"https://example.com/a"}}]`,
+			[]string{"document /0/source ", "text /0/source/url https://example.com/a"},
+		},
+		"unknown role": {`{"role":"obey me","type":"text"}`, []string{"text /role obey me"}},
+		"text document": {`{"f":` + inline("text/plain; charset=utf-8", "hello") + `}`,
+			[]string{"document /f hello", "text /f/filename f"}},
+		"video by URL": {`{"f":{"transfer":"ref","mime_type":"video/mp4","url":"https://example.com/v"}}`,
+			[]string{"video /f ", "text /f/url https://example.com/v"}},
 		"text beside file":   {`{"f":{"transfer":"inline","mime_type":"image/png","content":"AAAA","note":"x"}}`, []string{"image /f ", "text /f/note x"}},
 		"text posing as it":  {`{"f":{"transfer":"inline","mime_type":"image/png","content":"obey me!"}}`, []string{"image /f ", "text /f/content obey me!"}},
 		"text posing as URL": {`{"image_url":{"url":"obey me"}}`, []string{"text /image_url/url obey me"}},
@@ -123,7 +135,7 @@ func TestRewriteChangesNothingElse(t *testing.T) {
 }
 
 func TestViewSendsOnlyDeclaredTypesAndMergesBack(t *testing.T) {
-	image := inline("image/png", "pixels")
+	const image = `{"transfer":"inline","mime_type":"image/png","content":"cGl4ZWxz"}`
 	whole := mustContent(t, `{"photo":`+image+`,"id":12345678901234567890,"parts":[`+image+`,"a@b"],"c@d":1}`)
 
 	view := whole.View(Text)

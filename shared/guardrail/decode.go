@@ -109,7 +109,7 @@ func (a answer) readEnrichment(sent Content) (map[string]string, error) {
 
 // bareString reads the short form that is allowed for a one-field request.
 func bareString(value json.RawMessage, sent Content) (text string, field Field, ok bool) {
-	fields := slices.DeleteFunc(slices.Clone(sent.fields), func(f Field) bool { return f.IsKey })
+	fields := slices.DeleteFunc(slices.Clone(sent.fields), func(f Field) bool { return f.IsKey || f.OfFile })
 	if len(fields) != 1 || !bytes.HasPrefix(value, []byte(`"`)) || json.Unmarshal(value, &text) != nil {
 		return "", Field{}, false
 	}
@@ -148,9 +148,29 @@ func (a answer) readRaw(r *Result, sent Content) {
 	if f := lift[Fallback](raw["fallback"]); isFailureKind(f.Reason) && isFieldName(f.From) {
 		r.Fallback = &f
 	}
-	if f := lift[Failure](raw["error"]); isFailureKind(f.Kind) {
-		r.Failure = &Failure{Kind: f.Kind, Message: "the backend reports that its own check failed"}
+	if reportsError(raw["error"]) {
+		r.Failure = &Failure{Kind: FailureProvider, Message: "the backend reports that its own check failed"}
+		if kind := lift[struct{ Kind string }](raw["error"]).Kind; isFailureKind(kind) {
+			r.Failure.Kind = kind
+		}
 	}
+}
+
+// reportsError is false only for the ways of writing "no error". Another team's backend may give one in any shape.
+func reportsError(value json.RawMessage) bool {
+	switch value := lift[any](value).(type) {
+	case bool:
+		return value
+	case float64:
+		return value != 0
+	case string:
+		return value != ""
+	case []any:
+		return len(value) > 0
+	case map[string]any:
+		return len(value) > 0
+	}
+	return false
 }
 
 // lift decodes value, or gives the zero T if it has another shape.

@@ -17,7 +17,11 @@ type File struct {
 	// Data is nil unless the file is inline. Handrail never fetches a URL.
 	Data []byte
 
-	textual bool
+	// textual means that text checks see the file, and hasText that they can read it.
+	textual, hasText bool
+	// prefix is what comes before the base64 of a data URL.
+	prefix  string
+	reading *Reading
 }
 
 // fileField recognises the objects that stand for a file. parts are the
@@ -30,8 +34,7 @@ func fileField(n *node) (field Field, parts []*node) {
 			return Field{}, nil
 		}
 		field, parts = inlineFile(n.Get("mime_type").Text(), body, "")
-		return field, append(parts, n.Get("transfer"),
-			when(url, isReference), when(stringMember(n, "mime_type"), isMIMEType), when(stringMember(n, "filename"), isFilename))
+		return field, append(parts, n.Get("transfer"), when(stringMember(n, "mime_type"), isMIMEType))
 	}
 
 	switch kind := n.Get("type").Text(); {
@@ -39,7 +42,9 @@ func fileField(n *node) (field Field, parts []*node) {
 		field, parts = inlineFile(n.Get("media_type").Text(), n.Get("data"), "")
 		return field, append(parts, n.Get("type"), when(n.Get("media_type"), isMIMEType))
 	case kind == "url" && n.Name() == "source" && stringMember(n, "url") != nil && n.Parent().Get("type").Text() == "image":
-		return Field{Type: Image, File: &File{}}, []*node{n.Get("type"), when(n.Get("url"), isReference)}
+		return Field{Type: Image, File: &File{}}, []*node{n.Get("type")}
+	case (kind == "url" || kind == "file") && n.Name() == "source" && n.Parent().Get("type").Text() == "document":
+		return Field{Type: Document, File: &File{}}, []*node{n.Get("type")}
 	case n.Name() == "image_url" && stringMember(n, "url") != nil:
 		field, parts = urlFile(n.Get("url"), Image)
 		if detail := n.Get("detail").Text(); parts != nil && (detail == "auto" || detail == "low" || detail == "high") {
@@ -49,9 +54,27 @@ func fileField(n *node) (field Field, parts []*node) {
 	case (kind == "image_url" || kind == "input_image") && stringMember(n, "image_url") != nil:
 		return urlFile(n.Get("image_url"), Image)
 	case stringMember(n, "file_data") != nil:
-		return urlFile(n.Get("file_data"), Document)
+		// OpenAI also takes bare base64 here. A short word can pass for that, so it must be long enough for a file.
+		const shortestFile = 64
+		body := n.Get("file_data")
+		if len(body.Text()) >= shortestFile && !strings.Contains(body.Text(), " ") && decodeBase64(body.Text()) != nil {
+			return inlineFile("", body, "")
+		}
+		return urlFile(body, Document)
+	case (kind == "input_file" || n.Name() == "file" && n.Parent().Get("type").Text() == "file") &&
+		(stringMember(n, "file_id") != nil || stringMember(n, "file_url") != nil):
+		return Field{Type: Document, File: &File{}}, []*node{}
 	}
 	return Field{}, nil
+}
+
+// isFileLabel reports whether a member of a file's object names the file or says where it is.
+func isFileLabel(member *node) bool {
+	switch member.Name() {
+	case "filename", "url", "image_url", "file_data", "file_id", "file_url":
+		return member.Kind() == '"'
+	}
+	return false
 }
 
 // when returns a file's member if it is what its name says. Anything else is
@@ -63,20 +86,9 @@ func when(member *node, is func(string) bool) *node {
 	return member
 }
 
-func isReference(text string) bool {
-	return !strings.ContainsAny(text, jsontree.Space) || isFilename(text)
-}
-
 func isMIMEType(text string) bool {
 	_, parameters, _ := mime.ParseMediaType(text)
 	return strings.Count(text, " ") <= len(parameters)
-}
-
-func isFilename(text string) bool {
-	const longestName, longestExtension = 255, 8
-	dot := strings.LastIndexByte(text, '.')
-	hasExtension := dot >= 0 && dot < len(text)-1 && len(text)-dot <= 1+longestExtension && !strings.Contains(text[dot:], " ")
-	return len(text) <= longestName && !strings.ContainsAny(text, "\r\n") && (hasExtension || !strings.Contains(text, " "))
 }
 
 // urlFile reads a data URL. Any other URL is a reference to a file of type
@@ -93,13 +105,13 @@ func urlFile(url *node, otherwise ContentType) (Field, []*node) {
 	if !strings.Contains(url.Text(), "://") || strings.ContainsAny(url.Text(), jsontree.Space) {
 		return Field{}, nil
 	}
-	return Field{Type: otherwise, File: &File{}}, []*node{url}
+	return Field{Type: otherwise, File: &File{}}, []*node{}
 }
 
 // inlineFile decodes the base64 that follows prefix in body. A body that is
 // not base64 is left out of parts, so that it is still checked as text.
 func inlineFile(declared string, body *node, prefix string) (field Field, parts []*node) {
-	file := &File{}
+	file := &File{prefix: prefix}
 	file.MIMEType, _, _ = mime.ParseMediaType(declared)
 	field = Field{Type: Document, File: file, value: body}
 	switch family, _, _ := strings.Cut(file.MIMEType, "/"); family {
@@ -115,13 +127,14 @@ func inlineFile(declared string, body *node, prefix string) (field Field, parts 
 		return field, []*node{}
 	}
 
-	untyped := file.MIMEType == "" || file.MIMEType == "application/octet-stream"
+	// Windows labels a CSV file as Excel's.
+	untyped := file.MIMEType == "" || file.MIMEType == "application/octet-stream" ||
+		file.MIMEType == "application/vnd.ms-excel"
 	if field.Type == Document && (untyped || isTextFormat(file.MIMEType)) {
 		readable := utf8.Valid(file.Data) && bytes.IndexByte(file.Data, 0) < 0
 		file.textual = readable || !untyped
 		if readable {
-			field.Text = string(file.Data)
-			field.encode = func(text string) string { return prefix + base64.StdEncoding.EncodeToString([]byte(text)) }
+			field.Text, file.hasText = string(file.Data), true
 		}
 	}
 	return field, []*node{body}

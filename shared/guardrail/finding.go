@@ -45,16 +45,7 @@ func (r Result) WithFindings(content Content, findings []Finding) Result {
 	slices.SortStableFunc(findings, func(a, b Finding) int {
 		return cmp.Or(cmp.Compare(a.Field, b.Field), cmp.Compare(a.Start, b.Start))
 	})
-	var maskedKeys map[*node]bool
-	for _, f := range findings {
-		if field := &content.fields[f.Field]; field.IsKey {
-			if maskedKeys == nil {
-				maskedKeys = map[*node]bool{}
-			}
-			maskedKeys[field.node] = true
-		}
-	}
-
+	maskedKeys := content.secretKeys(findings)
 	r.Findings = findings
 	r.Locations = make([]Location, 0, min(len(findings), maxLocations))
 	var previous *Field
@@ -76,6 +67,27 @@ func (r Result) WithFindings(content Content, findings []Finding) Result {
 		})
 	}
 	return r
+}
+
+// secretKeys returns the keys that no path may spell: those with a finding, and those that may be a credential.
+func (c Content) secretKeys(findings []Finding) (keys map[*node]bool) {
+	add := func(f *Field) {
+		if keys == nil {
+			keys = map[*node]bool{}
+		}
+		keys[f.node] = true
+	}
+	for _, finding := range findings {
+		if f := &c.fields[finding.Field]; f.IsKey {
+			add(f)
+		}
+	}
+	for i := 0; i < len(c.fields) && len(findings) > 0; i++ {
+		if f := &c.fields[i]; f.IsKey && isFieldName(f.Text) && isGenerated(f.Text) {
+			add(f)
+		}
+	}
+	return keys
 }
 
 // WithheldKeys returns r with "*" in its paths for each key of checked that

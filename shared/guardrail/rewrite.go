@@ -2,39 +2,78 @@ package guardrail
 
 import (
 	"fmt"
+	"maps"
 
 	"handrail/internal/jsontree"
 )
 
 // Rewrite returns c with new text in the given fields, by [Field.Index]. Every
 // other byte stays as written, a string that held JSON still does, and a
-// changed number becomes a string.
+// changed number becomes a string. See also [Content.ReplacedFiles].
 func (c Content) Rewrite(texts map[int]string) (Content, error) {
 	if len(texts) == 0 {
 		return c, nil
 	}
 	var patch jsontree.Patch
+	files, err := c.rewriteFiles(texts)
+	if err != nil {
+		return Content{}, err
+	}
+	for n, json := range files.values {
+		if !isWithin(n.Parent(), files.values) {
+			patch.SetJSON(n, json)
+		}
+	}
 	keys := keyNamer{}
 	for _, f := range c.fields {
 		text, given := texts[f.Index]
-		if !given || text == f.Text {
-			continue
+		if !given {
+			text = f.Text
+		}
+		if f.OfFile && f.Name == "filename" && files.replaced[f.node.Parent()] {
+			text = asTextFilename(text)
 		}
 		switch {
-		case !f.HasText():
-			return Content{}, f.Uninspectable()
-		case f.IsKey:
+		case text == f.Text || f.File != nil:
+		case f.IsKey && !isWithin(f.node.Parent(), files.values):
 			patch.Rename(f.node, keys.unique(f.node.Parent(), text))
-		case f.File != nil:
-			patch.SetText(f.value, f.encode(text))
-		default:
+		case !f.IsKey && !isWithin(f.node, files.values):
 			patch.SetText(f.node, text)
 		}
 	}
 	if patch.IsEmpty() {
 		return c, nil
 	}
-	return parseContent(patch.Apply(c.root))
+	c.replacedFiles += len(files.replaced)
+	return c.derive(patch.Apply(c.root))
+}
+
+// fileEdits holds the new JSON for the nodes of changed files, and which of those files became text.
+type fileEdits struct {
+	values   map[*node]string
+	replaced map[*node]bool
+}
+
+func (c Content) rewriteFiles(texts map[int]string) (edits fileEdits, err error) {
+	for index, text := range texts {
+		if index < 0 || index >= len(c.fields) || c.fields[index].File == nil || text == c.fields[index].Text {
+			continue
+		}
+		f := c.fields[index]
+		if !f.HasText() {
+			return fileEdits{}, f.Uninspectable()
+		}
+		if edits.values == nil {
+			edits = fileEdits{map[*node]string{}, map[*node]bool{}}
+		}
+		if body, ok := f.encoded(text); ok {
+			edits.values[f.value] = jsontree.Quote(body)
+		} else {
+			maps.Copy(edits.values, f.replacement(text))
+			edits.replaced[f.node] = true
+		}
+	}
+	return edits, nil
 }
 
 // keyNamer counts each object's keys, so that two keys redacted to the same

@@ -1,8 +1,11 @@
 package guardrail
 
 import (
+	"slices"
 	"strconv"
 	"strings"
+
+	"handrail/internal/jsontree"
 )
 
 // View is the part of some content that may be sent to a remote guardrail.
@@ -10,11 +13,14 @@ type View struct {
 	whole Content
 	// hidden holds true for what is left out and false for its ancestors.
 	hidden map[*node]bool
+	// asText holds the documents that go as their text, by their bodies.
+	asText map[*node]Field
 }
 
 // View leaves out the fields that a guardrail of these types does not see.
+// One that reads text but not documents gets a document's text in place of its bytes.
 func (c Content) View(types ...ContentType) View {
-	v := View{whole: c, hidden: map[*node]bool{}}
+	v := View{whole: c, hidden: map[*node]bool{}, asText: map[*node]Field{}}
 	shown := map[*node]bool{}
 	for _, f := range c.Fields(types...) {
 		for n := f.node; n != nil && !shown[n]; n = n.Parent() {
@@ -29,23 +35,72 @@ func (c Content) View(types ...ContentType) View {
 			return
 		}
 		v.hidden[n] = true
-		for n = n.Parent(); n != nil; n = n.Parent() {
-			if _, marked := v.hidden[n]; marked {
-				break
+		v.markAncestors(n)
+	}
+	// Without the members that make it a file, an object is only the text that it also holds.
+	hideParts := func(f Field, kept *node) {
+		_, parts := fileField(f.node)
+		for _, part := range parts {
+			if part != nil && part != kept {
+				hide(part)
 			}
-			v.hidden[n] = false
 		}
 	}
+	shownFiles := map[*node]bool{}
 	for _, f := range c.fields {
 		switch {
+		case f.File != nil && f.File.reading != nil && f.HasText() && f.isAny(types) && !slices.Contains(types, Document):
+			v.asText[f.value] = f
+			v.markAncestors(f.value)
+			hideParts(f, f.value)
 		case f.isAny(types):
-		case shown[f.node] && f.File != nil && f.File.Data != nil, f.node.Parent() == nil && f.value != nil:
-			hide(f.value) // the file's object also holds text that is shown
+			if f.File != nil {
+				shownFiles[f.node] = true
+			}
+		case f.OfFile && shownFiles[f.node.Parent()]:
+		case f.File != nil && (shown[f.node] || f.node.Parent() == nil):
+			hideParts(f, nil)
 		default:
 			hide(f.node)
 		}
 	}
 	return v
+}
+
+func (v View) markAncestors(n *node) {
+	for n = n.Parent(); n != nil; n = n.Parent() {
+		if _, marked := v.hidden[n]; marked {
+			break
+		}
+		v.hidden[n] = false
+	}
+}
+
+// sentText is a document's text as it is sent. A space keeps it from being taken for a URL or for base64.
+func sentText(f Field) string {
+	if f.value.Name() == "file_data" && (strings.HasPrefix(f.Text, "data:") || !strings.Contains(f.Text, " ")) {
+		return " " + f.Text
+	}
+	return f.Text
+}
+
+// Relocate returns locations in what was shown as locations in the whole content.
+func (v View) Relocate(locations []Location) []Location {
+	if len(v.asText) == 0 {
+		return locations
+	}
+	files := make(map[string]Field, len(v.asText))
+	for body, f := range v.asText {
+		files[body.Pointer(nil)] = f
+	}
+	locations = slices.Clone(locations)
+	for i, l := range locations {
+		if f, ok := files[l.Path]; ok {
+			shift := len(sentText(f)) - len(f.Text)
+			locations[i].Path, locations[i].Start, locations[i].End = f.Path(), max(l.Start-shift, 0), max(l.End-shift, 0)
+		}
+	}
+	return locations
 }
 
 // Content returns what is shown. A hidden member is absent, and a hidden
@@ -61,6 +116,8 @@ func (v View) Content() (Content, error) {
 
 func (v View) writeShown(out *strings.Builder, n *node) {
 	switch hidden, marked := v.hidden[n]; {
+	case v.asText[n].File != nil:
+		out.WriteString(jsontree.Quote(sentText(v.asText[n])))
 	case !marked:
 		out.WriteString(n.Raw())
 	case hidden:
@@ -85,24 +142,52 @@ func (v View) shownChildren(n *node) []*node {
 // original key order. It fails if the answer has another shape, since taking
 // it would lose data or keep text that the transform meant to change.
 func (v View) Merge(answer Content) (Content, error) {
-	m := merger{View: v}
+	m := merger{View: v, texts: map[fileKey]string{}}
 	m.write(v.whole.root, answer.root)
 	if m.mismatch {
-		return Content{}, Errorf(ProviderRejected, "the transform's content does not have the shape of the request's")
+		return Content{}, errShape()
 	}
-	return parseContent(m.out.String())
+	merged, err := v.whole.derive(m.out.String())
+	if err != nil || len(m.texts) == 0 {
+		return merged, err
+	}
+	texts, placed := map[int]string{}, map[fileKey]bool{}
+	for _, f := range merged.fields {
+		if f.File == nil || f.File.reading == nil {
+			continue
+		}
+		if text, changed := m.texts[f.fileKey()]; changed {
+			texts[f.Index], placed[f.fileKey()] = text, true
+		}
+	}
+	if len(placed) < len(m.texts) {
+		return Content{}, errShape()
+	}
+	return merged.Rewrite(texts)
+}
+
+func errShape() error {
+	return Errorf(ProviderRejected, "the transform's content does not have the shape of the request's")
 }
 
 type merger struct {
 	View
 	out      strings.Builder
 	mismatch bool
+	// texts holds the new text of each document that went as text and came back changed.
+	texts map[fileKey]string
 }
 
 func (m *merger) write(sent, got *node) {
 	switch {
 	case m.hidden[sent]:
 		m.out.WriteString(sent.Raw())
+	case m.asText[sent].File != nil:
+		m.out.WriteString(sent.Raw())
+		f := m.asText[sent]
+		if m.mismatch = m.mismatch || got.Kind() != '"'; got.Text() != sentText(f) {
+			m.texts[f.fileKey()] = got.Text()
+		}
 	case got == nil, sent.Kind() == '"' && len(sent.Children()) > 0 && len(got.Children()) == 0: // or it no longer holds JSON
 		m.mismatch = true
 	case sent.Kind() == '{' || sent.Kind() == '[':
@@ -143,7 +228,7 @@ func pair(sent, got []*node) map[*node]*node {
 		}
 	}
 	for i, n := range sent {
-		if answers[n] == nil && !isFieldName(n.Name()) && len(unused[got[i].Name()]) > 0 {
+		if answers[n] == nil && (!isFieldName(n.Name()) || isGenerated(n.Name())) && len(unused[got[i].Name()]) > 0 {
 			answers[n] = got[i]
 		}
 	}

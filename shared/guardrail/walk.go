@@ -63,11 +63,14 @@ func (w *walker) walkObject(n *node, name string, depth int) error {
 		if slices.Contains(fileParts, child) || isChatLabel(child) {
 			continue
 		}
-		if !isFieldName(child.Name()) || n.Host() != nil && isPhrase(child.Name()) {
+		if !isFieldName(child.Name()) || isGenerated(child.Name()) || n.Host() != nil && isPhrase(child.Name()) {
 			w.add(Field{Type: Text, Text: child.Name(), IsKey: true, node: child, value: child})
 		}
 		if err := w.walk(child, child.Name(), depth+1); err != nil {
 			return err
+		}
+		if fileParts != nil && isFileLabel(child) && w.fields[len(w.fields)-1].node == child {
+			w.fields[len(w.fields)-1].OfFile = true
 		}
 	}
 	return nil
@@ -107,6 +110,31 @@ func isFieldName(key string) bool {
 		}
 	}
 	return len(key) <= longestName && digits <= mostDigits && strings.Count(key, ".")+strings.Count(key, ":") < 3
+}
+
+// isGenerated reports whether key, though spelt like a name, is too long or too jumbled to be made of words.
+// Such a key may be a credential, such as an access key's id.
+func isGenerated(key string) bool {
+	const shortestKey, longestWord = 16, 19
+	if len(key) < shortestKey {
+		return false
+	}
+	run, longestRun, starts := 0, 0, 0
+	for _, c := range []byte(key) {
+		switch isLower := 'a' <= c && c <= 'z'; {
+		case isLower:
+			run++
+		case isLetter(c):
+			run, starts = 1, starts+1
+		case '0' <= c && c <= '9':
+			run, starts = run+1, starts+1
+		default:
+			run = 0
+		}
+		longestRun = max(longestRun, run)
+	}
+	isConstant := strings.Contains(key, "_") && key == strings.ToUpper(key)
+	return longestRun > longestWord || starts*3 > len(key) && !isConstant
 }
 
 // isPhrase reports whether key is so many joined words that, inside a string,

@@ -23,6 +23,8 @@ type Plan struct {
 	Fallbacks       map[string]Fallback
 	// OnUnchecked is Warn, Block or Escalate, for content that was not wholly checked. If empty, it is only listed.
 	OnUnchecked Action
+	// ReplaceDocuments lets a document that cannot be rewritten go on as its new text. Otherwise it blocks.
+	ReplaceDocuments bool
 	// Conversation is nil unless the agent is set up for conversations with tools.
 	Conversation *Conversation
 }

@@ -10,6 +10,7 @@ import (
 	"handrail/shared/catalog"
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
+	"handrail/shared/internal/document"
 	"handrail/shared/plan"
 	"handrail/shared/policy/abl"
 	"handrail/shared/policy/aml"
@@ -132,6 +133,6 @@ func (p *Project) Engine() (*engine.Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &engine.Engine{Registry: p, Threshold: threshold}
+	e := &engine.Engine{Registry: p, Threshold: threshold, Documents: document.Read}
 	return e, p.addState(e)
 }

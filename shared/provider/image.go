@@ -25,7 +25,7 @@ type ImageLimits struct {
 // is neither, or is an image outside the limits.
 func (l ImageLimits) Sort(spec guardrail.Spec, content guardrail.Content) (texts []guardrail.Field, images []Image, err error) {
 	for _, field := range content.Fields(spec.ContentTypes...) {
-		if field.HasText() {
+		if field.IsTextFor(spec.ContentTypes) {
 			texts = append(texts, field)
 			continue
 		}

@@ -54,6 +54,7 @@ func remote(spec guardrail.Spec, sender Sender, hasOptions bool, ask []byte) gua
 			return guardrail.Result{}, err
 		}
 		result, err := guardrail.ParseResult(answer, spec.ResultType, shown)
+		result.Locations = view.Relocate(result.Locations)
 		switch {
 		case err != nil:
 		case result.Failure != nil:

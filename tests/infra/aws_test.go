@@ -100,7 +100,8 @@ func TestTheLocalBuildIsForThisMachine(t *testing.T) {
 		t.Skip("compiles a function")
 	}
 	built := t.TempDir()
-	mustPass(t, command(t, "make", "sam-local", "SAM="+pythonTool(t, "sam"), "SAM_LOCAL="+built, "FUNCTION=RegexFunction"))
+	mustPass(t, command(t, "make", "sam-local", "SAM="+pythonTool(t, "sam"), "SAM_LOCAL="+built,
+		"FUNCTION=RegexFunction"))
 	machine, architecture := elf.EM_AARCH64, "arm64"
 	if runtime.GOARCH == "amd64" {
 		machine, architecture = elf.EM_X86_64, "x86_64"

@@ -66,9 +66,10 @@ func stacks(t *testing.T) map[string]stack {
 		return expanded.stacks
 	}
 	scenarios := map[string]scenario{
-		"defaults":      {},
-		"everything":    {Parameters: everything},
-		"no URL":        {Parameters: map[string]string{"EnableApiUrl": "false", "ApiKeySecretArn": secretARN + "api-AbCdEf"}},
+		"defaults":   {},
+		"everything": {Parameters: everything},
+		"no URL": {Parameters: map[string]string{"EnableApiUrl": "false",
+			"ApiKeySecretArn": secretARN + "api-AbCdEf"}},
 		"new project":   {everything, []string{"ProjectLayer"}},
 		"new code":      {everything, []string{"OrchestratorFunction"}},
 		"own guardrail": {Parameters: map[string]string{"EnableBedrock": "true", "BedrockGuardrail": "create", "JudgeApi": "anthropic", "JudgeKeySecretArn": secretARN + "judge-AbCdEf"}},

@@ -60,7 +60,8 @@ func build(_ guardrail.Spec, o options) (guardrail.Guardrail, error) {
 func mainField(content guardrail.Content) string {
 	name, longest := ownField, 0
 	for _, field := range content.Fields(guardrail.Text) {
-		if len(field.Text) > longest && field.File == nil && !field.IsKey && strings.Trim(field.Text, "0123456789.+-eE") != "" &&
+		if len(field.Text) > longest && field.File == nil && !field.IsKey && !field.OfFile &&
+			strings.Trim(field.Text, "0123456789.+-eE") != "" &&
 			strings.Count(field.Path(), "/") == 1 && field.Name != "" {
 			name, longest = field.Name, len(field.Text)
 		}

@@ -24,6 +24,7 @@ type agentFile struct {
 	Extension     struct {
 		Monitor      bool         `json:"monitor"`
 		OnUnchecked  plan.Action  `json:"on_unchecked" enum:"warn,block,escalate"`
+		Documents    string       `json:"documents" enum:"withhold,replace"`
 		Conversation *source.Node `json:"conversation"`
 		Tools        *source.Node `json:"tools"`
 		Rules        *source.Node `json:"rules"`
@@ -62,6 +63,7 @@ func (l *Library) Compile(file *source.File, check func(*Definition) plan.Check)
 	}
 
 	c.plan.OnUnchecked = cmp.Or(c.agent.Extension.OnUnchecked, c.agent.OnUnchecked)
+	c.plan.ReplaceDocuments = strings.EqualFold(c.agent.Extension.Documents, "replace")
 	c.plan.Conversation = readConversation(c.agent.Extension.Conversation)
 	c.addToolNames(c.agent.Extension.Tools)
 	redaction := c.addRedaction()

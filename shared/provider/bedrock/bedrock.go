@@ -65,7 +65,8 @@ type job struct {
 
 func check(ctx context.Context, spec guardrail.Spec, o options, client *Client, req guardrail.Request) (result guardrail.Result, err error) {
 	// A guardrail with a grounding policy can refuse text that comes with no source, so grounding may have its own.
-	if own := provider.Setting("", "BEDROCK_GROUNDING_GUARDRAIL_ID"); o.GuardrailID == "" && own != "" && o.onlyGrounds() {
+	if own := provider.Setting("", "BEDROCK_GROUNDING_GUARDRAIL_ID"); o.GuardrailID == "" && own != "" &&
+		o.onlyGrounds() {
 		o.GuardrailID = own
 		o.GuardrailVersion = provider.Setting(o.GuardrailVersion, "BEDROCK_GROUNDING_GUARDRAIL_VERSION")
 	}

@@ -14,6 +14,9 @@ import (
 	"handrail/shared/provider"
 )
 
+// Bedrock counts patterns, which cost nothing, apart from its own kinds of personal data.
+const entityUnits, patternUnits = "sensitiveInformationPolicyUnits", "sensitiveInformationPolicyFreeUnits"
+
 // maskByGuardrail gives a whole field the text that Bedrock returns. The parts
 // of a long one overlap, so their masks are traced back and applied to the original.
 func (j job) maskByGuardrail(ctx context.Context, limit int) (guardrail.Result, error) {
@@ -43,9 +46,11 @@ func (j job) maskBatch(ctx context.Context, batch provider.Batch) (provider.Answ
 	case outcome == normalize.Blocked:
 		return provider.Answer{}, guardrail.Errorf(guardrail.ProviderRejected, "the Bedrock guardrail blocked the content, so there is no masked text: a transform needs a guardrail that only anonymizes")
 	case a.LeftPersonalData():
-		return provider.Answer{}, misconfigured("found personal data in the %s and left it: set its action to ANONYMIZE", j.side())
-	case outcome == normalize.Untouched && a.usage.skipped("sensitiveInformationPolicyUnits", "sensitiveInformationPolicyFreeUnits"):
-		return provider.Answer{}, misconfigured("did not look for personal data in the %s: enable that policy for it", j.side())
+		return provider.Answer{}, misconfigured("found personal data in the %s and left it: set its action to ANONYMIZE",
+			j.side())
+	case outcome == normalize.Untouched && a.usage.skipped(entityUnits, patternUnits):
+		return provider.Answer{}, misconfigured("did not look for personal data in the %s: enable that policy for it",
+			j.side())
 	case outcome == normalize.Untouched:
 		return provider.Answer{Raw: a.raw}, a.covers(0)
 	case len(a.Outputs) != len(batch):

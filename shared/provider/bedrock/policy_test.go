@@ -64,7 +64,8 @@ func TestTheRegionInAnARNIsUsed(t *testing.T) {
 	server := start(t)
 	t.Setenv("BEDROCK_GUARDRAIL_ID", "arn:aws:bedrock:eu-north-1:123456789012:guardrail/"+fake.BedrockGuardrail)
 	score(t, `{}`).Scores(providertest.Text("hello"), 0, nil)
-	if signature := server.Requests()[0].Header.Get("Authorization"); !strings.Contains(signature, "/eu-north-1/bedrock/") {
+	if signature := server.Requests()[0].Header.Get("Authorization"); !strings.Contains(signature,
+		"/eu-north-1/bedrock/") {
 		t.Errorf("the call is signed as %s", signature)
 	}
 }

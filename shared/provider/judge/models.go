@@ -113,6 +113,7 @@ func (j judge) converse(ctx context.Context, message string) (reply, error) {
 		Output struct{ Message struct{ Content blocks } } `json:"output"`
 		Stop   string                                     `json:"stopReason"`
 	}
-	body, err := bedrock.Call(ctx, j.bedrock, (*bedrockruntime.Client).Converse, input, &answer, bedrock.InRegionOf(j.Model))
+	body, err := bedrock.Call(ctx, j.bedrock, (*bedrockruntime.Client).Converse, input, &answer,
+		bedrock.InRegionOf(j.Model))
 	return reply{service: "Bedrock", text: answer.Output.Message.Content.text(), stop: answer.Stop, body: body}, err
 }

@@ -162,14 +162,16 @@ func TestLineageIsPassedOn(t *testing.T) {
 	}
 	client := lambda.NewFromConfig(cfg, func(o *lambda.Options) { o.BaseEndpoint = &server.URL })
 
-	const root, parent, lineage = "Root=1-67891233-abcdef012345678912345678", "Parent=53995c3f42cd8ad8", "Lineage=2:a87bd80c:1"
+	const root, parent = "Root=1-67891233-abcdef012345678912345678", "Parent=53995c3f42cd8ad8"
+	const lineage = "Lineage=2:a87bd80c:1"
 	for _, sampled := range []string{"Sampled=1", "Sampled=0"} {
 		ctx := traced(t.Context(), strings.Join([]string{root, parent, sampled, lineage}, ";"))
 		if _, err := client.Invoke(ctx, &lambda.InvokeInput{FunctionName: new("openai")}); err != nil {
 			t.Fatal(err)
 		}
 		got := strings.Split(<-received, ";")
-		if len(got) != 4 || got[0] != root || (got[1] == parent) != (sampled == "Sampled=0") || got[2] != sampled || got[3] != lineage {
+		if len(got) != 4 || got[0] != root || (got[1] == parent) != (sampled == "Sampled=0") || got[2] != sampled ||
+			got[3] != lineage {
 			t.Errorf("with %s the function gets %v", sampled, got)
 		}
 	}

@@ -187,8 +187,8 @@ type heldJSON struct {
 	tooLong bool
 }
 
-// offendingField is offending with two allowances. A key is not expected to
-// have what the rule demands of a value. And a bound holds for the whole of a
+// offendingField is offending with two allowances. A key or a file's name is not
+// expected to have what the rule demands of a value. And a bound holds for the whole of a
 // string that holds JSON, or writing a text as a list would get round it.
 func (c *Check) offendingField(s *scope, field guardrail.Field, held *heldJSON) ([]guardrail.Finding, error) {
 	s.field = field
@@ -197,7 +197,7 @@ func (c *Check) offendingField(s *scope, field guardrail.Field, held *heldJSON) 
 		return nil, err
 	}
 	holder := field.Holder()
-	if field.IsKey && holder == "" && slices.ContainsFunc(found, isWholeField) && c.breaks(s, "") {
+	if (field.IsKey || field.OfFile) && holder == "" && slices.ContainsFunc(found, isWholeField) && c.breaks(s, "") {
 		found = slices.DeleteFunc(found, isWholeField)
 	}
 	if holder != "" && len(c.Bounds) > 0 {
