@@ -16,6 +16,8 @@ func financeRules() []rule {
 		{kind: cardExpiry, match: matchExpiry, adjacent: true},
 		{kind: pin, match: digitsOf(4, 8), adjacent: true},
 		{kind: iban, match: matchIBAN, valid: isIBAN, needs: needsNothing},
+		{kind: iban, match: matchIBAN, valid: isMostlyDigits, needs: needsLayout}, // a typo leaves its country and length right
+		{kind: iban, match: codeOf(14, maxID, 10), valid: startsWithCountry, adjacent: true},
 		{kind: bankRouting, layouts: "9999 9999 9|999 999 999", valid: isRoutingNumber},
 		{kind: bankRouting, layouts: "99-99-99|999-999", adjacent: true},
 		{kind: bankAccount, match: codeOf(7, 18, 7), valid: isNumeric, adjacent: true},
@@ -92,3 +94,9 @@ func matchIBAN(text string, start int) int {
 }
 
 func isIBAN(id string) bool { return mod97(mod97(0, id[4:]), id[:4]) == 1 }
+
+func isMostlyDigits(id string) bool { return ascii.CountDigits(id) >= len(id)*2/3 }
+
+func startsWithCountry(id string) bool {
+	return isShortCapitals(id[:2]) && strings.Contains(ibanLengths, id[:2])
+}

@@ -152,3 +152,15 @@ func (s *scan) findDashedMACs() {
 }
 
 func inDashedWord(c byte) bool { return c == '-' || ascii.IsAlnum(c) }
+
+func (s *scan) findUUIDs() {
+	const layout = "XXXXXXXX-XXXX-XXXX-XXXX-XXXXXXXXXXXX"
+	if !s.types[uuid] {
+		return
+	}
+	for start, end := range ascii.LongRuns(s.text, len(layout), func(c byte) bool { return c == '-' || ascii.IsHex(c) }) {
+		if fits, _ := (shape{&rule{}, layout}).fit(s.text, start); fits == end && end-start == len(layout) {
+			s.report(uuid, start, end, certain)
+		}
+	}
+}

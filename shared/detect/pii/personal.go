@@ -8,12 +8,13 @@ import (
 
 func personalRules() []rule {
 	return []rule{
-		{kind: passport, match: codeOf(6, 10, 2), adjacent: true},
+		{kind: passport, match: codeOf(6, 11, 2), adjacent: true},
 		{kind: driverLicense, match: codeOf(5, 18, 4), valid: isNotAYearRange, adjacent: true},
-		{kind: licensePlate, match: codeOf(5, 8, 1), adjacent: true},
+		{kind: licensePlate, match: codeOf(5, 10, 1), adjacent: true},
 		{kind: vin, layouts: "XXXXXXXXXXXXXXXXX", valid: hasVINCheckDigit, needs: needsLayout},
 		{kind: vin, layouts: "XXXXXXXXXXXXXXXXX", valid: isVIN},
 		{kind: dateOfBirth, match: matchDate, adjacent: true},
+		{kind: dateTime, match: matchDate, valid: hasDateLength, needs: needsLayout},
 		{kind: age, match: digitsOf(1, 3), valid: isAge, adjacent: true},
 		{kind: age, match: matchYearsOld, valid: isAge, needs: needsNothing},
 	}
@@ -46,6 +47,11 @@ func isYear(digits string) bool {
 }
 
 func isNotAYearRange(id string) bool { return len(id) != 8 || !isYear(id[:4]) || !isYear(id[4:]) }
+
+// hasDateLength tells a date from three small numbers.
+func hasDateLength(id string) bool {
+	return len(id) >= len("141990") && len(id) <= len("22NDOFSEPTEMBER1990")
+}
 
 func isAge(id string) bool { return number(id) <= 120 }
 

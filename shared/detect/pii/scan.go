@@ -50,6 +50,7 @@ func (d *scanner) scan(text, key string, r *reply) []guardrail.Finding {
 		}
 	}
 	s.findDashedMACs()
+	s.findUUIDs()
 	s.findLabelled()
 	s.findAnswers()
 	return s.found
@@ -78,7 +79,8 @@ func (s *scan) digitAt(i int) int {
 	if start < s.done || s.wordAt(start, end) {
 		return end
 	}
-	for _, from := range [...]int{codeStart(s.text, start), s.prefixStart(start), start} {
+	prefix := s.prefixStart(start)
+	for _, from := range [...]int{codeStart(s.text, max(prefix, 0)), codeStart(s.text, start), prefix, start} {
 		if from < s.done || from < 0 {
 			continue
 		}
@@ -94,6 +96,9 @@ func (s *scan) digitAt(i int) int {
 func (s *scan) wordAt(start, end int) bool {
 	if from := handleStart(s.text, start, end); from >= s.done && s.types[username] {
 		s.report(username, from, end, likely)
+		s.done = end
+	} else if isWallet(s.text[start:end]) {
+		s.report(wallet, start, end, certain)
 		s.done = end
 	}
 	return s.done == end
@@ -158,9 +163,12 @@ func (s *scan) bestAt(start int) candidate {
 }
 
 func (s *scan) idAt(start int, shape shape) candidate {
+	// Any small number could be an age or a date, and no other type gains from knowing.
+	if (shape.kind == age || shape.kind == dateTime) && !s.types[shape.kind] {
+		return candidate{}
+	}
 	end, exact := shape.fit(s.text, start)
-	// Any small number could be an age, and no other type gains from knowing.
-	if end == 0 || !endsNumber(s.text, end) || shape.kind == age && !s.types[age] {
+	if end == 0 || !endsNumber(s.text, end) {
 		return candidate{}
 	}
 	if shape.needs == needsCue && !s.isCued(start, end, shape) {

@@ -16,7 +16,7 @@ func appendConnectionStrings(found []guardrail.Finding, text string, whole bool)
 		authority := text[from:min(len(text), from+longestUserInfo)]
 		authority = authority[:ascii.Skip(authority, 0, inAuthority)]
 		colon, host := strings.IndexByte(authority, ':'), strings.LastIndexByte(authority, '@')
-		if colon < 0 || host <= colon+1 || isPlaceholder(authority[colon+1:host]) {
+		if colon < 0 || host <= colon+1 || isPlaceholder(strings.TrimPrefix(authority[colon+1:host], "`")) {
 			continue
 		}
 		found = append(found, guardrail.Finding{Type: password, Start: from + colon + 1, End: from + host, Score: certain})

@@ -25,7 +25,18 @@ func looksRandom(value string) bool {
 	if ascii.CountDigits(value) > 0 {
 		return turns > 0 || ascii.CountDigits(value) >= len(value)/4
 	}
-	return turns >= 2 && lower*4 < len(value)*3
+	isBase32 := lower == 0 && len(value)%16 == 0 && ascii.SkipAlnum(value, 0) == len(value) // the seed of one-time codes
+	return turns >= 2 && lower*4 < len(value)*3 || isBase32
+}
+
+// isWordy reports whether most of value is runs of small letters as long as words, as in getUserToken2.
+func isWordy(value string) bool {
+	const shortestWord = 4
+	inWords := 0
+	for start, end := range ascii.LongRuns(value, shortestWord, ascii.IsLower) {
+		inWords += end - start
+	}
+	return inWords*10 >= len(value)*7
 }
 
 // isFiller recognises the body of a key in documentation, such as xxxxxxxx.
@@ -43,6 +54,8 @@ func isPlaceholder(value string) bool {
 	switch {
 	case first == '<' && last == '>', first == '{' && (last == '}' || strings.HasPrefix(value, "{{")), first == '%' && (last == '%' || len(value) == 2):
 		return true
+	case strings.HasPrefix(value, "<%"), strings.HasPrefix(value, "(("), strings.HasPrefix(value, "#{"), ascii.HasPrefixFold(value, "<your"):
+		return true
 	case first == '[':
 		return last == ']' || ascii.IsUpper(ascii.At(value, 1)) && ascii.IsUpper(ascii.At(value, 2))
 	case first == '$':
@@ -59,7 +72,10 @@ func isCode(value string) bool {
 	name := value[:ascii.Skip(value, 0, alphabet("_.").has)]
 	switch next := ascii.At(value, len(name)); {
 	case name == "":
-		return strings.Trim(value, "=>{[(|!") == ""
+		return strings.Trim(value, "=>{[(|!") == "" || strings.HasPrefix(value, "[]") || strings.HasSuffix(value, "{") ||
+			value[0] == '(' && ascii.CountDigits(value) == 0 || value[0] == '*' && mentionsSecret(value)
+	case next == '{' && len(value) == len(name)+1:
+		return true
 	case next == '(' || next == '[' || next == '<':
 		return ascii.CountDigits(name) == 0 || strings.Contains(name, ".")
 	case next != 0 || ascii.CountDigits(name) > 0:

@@ -13,8 +13,8 @@ import (
 // stems holds a piece of every label; the search starts from these.
 var stems = sync.OnceValue(func() *ascii.Keywords {
 	return ascii.NewKeywords(
-		"pass", "pwd", "secret", "token", "key", "bearer", "authorization", "sig",
-		"kennwort", "wachtwoord", "contraseña", "senha", "hasło", "пароль", "密码", "パスワード",
+		"pass", "pwd", "secret", "token", "key", "bearer", "authorization", "sig", "credential", "identified by",
+		"kennwort", "wachtwoord", "contraseña", "senha", "hasło", "пароль", "密码", "密碼", "パスワード", "비밀번호", "parola", "şifre",
 	)
 })
 
@@ -24,12 +24,23 @@ var labelKinds = [...]struct {
 	endings []string
 	kind    string
 }{
-	{[]string{"pagetoken", "nexttoken", "continuationtoken", "paginationtoken", "synctoken", "clienttoken", "requesttoken", "idempotencytoken"}, ""},
+	{[]string{
+		"pagetoken", "nexttoken", "continuationtoken", "paginationtoken", "synctoken", "clienttoken",
+		"requesttoken", "idempotencytoken",
+	}, ""},
 	{[]string{"secretaccesskey", "awssecretkey", "awssecret"}, awsSecretKey},
-	{[]string{"password", "passwd", "passphrase", "pwd", "passwort", "motdepasse", "kennwort", "wachtwoord", "contraseña", "senha", "hasło", "пароль", "密码", "パスワード"}, password},
+	{[]string{
+		"password", "passwd", "passphrase", "pwd", "passwort", "motdepasse", "kennwort", "wachtwoord", "contraseña",
+		"senha", "hasło", "пароль", "密码", "密碼", "パスワード", "비밀번호", "parola", "şifre", "identifiedby",
+		"passwordconfirmation", "passwordconfirm",
+	}, password},
 	{[]string{"accountkey", "sharedaccesskey", "subscriptionkey"}, "AZURE_KEY"},
 	{[]string{"token", "bearer", "authorization"}, accessToken},
-	{[]string{"secret", "apikey", "accesskey", "secretkey", "privatekey", "appkey", "authkey", "masterkey", "signingkey", "encryptionkey", "servicekey", "secretkeybase"}, apiKey},
+	{[]string{
+		"secret", "apikey", "accesskey", "secretkey", "privatekey", "appkey", "authkey", "masterkey", "signingkey",
+		"encryptionkey", "servicekey", "secretkeybase", "applicationkey", "consumerkey", "clientkey", "licensekey",
+		"sessionkey", "adminkey", "hmackey", "credential", "credentials",
+	}, apiKey},
 }
 
 // kindOfLabel returns the type of secret that text announces at its end.
@@ -55,6 +66,9 @@ func kindOfLabel(text string) string {
 			}
 		}
 	}
+	if strings.HasSuffix(tail, "_KEY") && !strings.Contains(tail, "PUBLI") && !strings.HasSuffix(tail, "SITE_KEY") {
+		return apiKey // a setting such as STRIPE_KEY; in lower case it is more often a map's
+	}
 	return ""
 }
 
@@ -77,8 +91,10 @@ func labelsIn(text string) iter.Seq[label] {
 			if text[end-1] < utf8.RuneSelf {
 				end = ascii.Skip(text[:min(len(text), end+longestEnding+1)], end, ascii.IsLetter)
 			}
-			if ascii.HasPrefixFold(text[end:], "_base") {
-				end += len("_base")
+			for _, ending := range [...]string{"_base", "_confirmation", "_confirm"} {
+				if ascii.HasPrefixFold(text[end:], ending) {
+					end += len(ending)
+				}
 			}
 			if isMarker := ascii.At(text, end) == ']' && ascii.IsUpper(text[end-1]); isMarker {
 				continue

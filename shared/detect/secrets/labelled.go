@@ -1,9 +1,11 @@
 package secrets
 
 import (
+	"slices"
 	"strings"
 
 	"handrail/shared/detect/internal/ascii"
+	"handrail/shared/detect/internal/cue"
 	"handrail/shared/guardrail"
 )
 
@@ -23,10 +25,17 @@ func secretAfter(text string, l label) (guardrail.Finding, bool) {
 		return guardrail.Finding{}, false
 	}
 	v := readValue(text, start)
+	if how == assigned && !v.quoted {
+		v = unwrapped(text, v)
+	}
+	v.setting = how == assigned && !v.quoted && isSetting(text, l.end, start)
 	if how == assigned && !v.quoted && isVariable(text, l.end, v) {
 		return guardrail.Finding{}, false
 	}
 	if l.kind == password {
+		if v.quoted && how == beside && introducesLiteral(text[:l.end]) {
+			how = assigned
+		}
 		if !isPassword(text[v.start:v.end], v, how) {
 			return guardrail.Finding{}, false
 		}
@@ -35,13 +44,42 @@ func secretAfter(text string, l label) (guardrail.Finding, bool) {
 		}
 		return guardrail.Finding{Type: password, Start: v.start, End: v.end, Score: likely}, true
 	}
+	if how == assigned && (v.quoted || v.setting) && isChosenKey(text[:l.end], text[v.start:v.end]) {
+		return guardrail.Finding{Type: l.kind, Start: v.start, End: v.end, Score: likely}, true
+	}
 	return keyAt(text, l.kind, v.start)
+}
+
+// introducesLiteral recognises the labels that take a quoted value with no sign between: an option's, and SQL's.
+func introducesLiteral(lead string) bool {
+	return strings.HasSuffix(lead, "--password") || strings.HasSuffix(lead, "PASSWORD") || endsWith(lead, "identified by")
+}
+
+// isChosenKey takes the keys that are too short or too plain to stand out, where an exact value is
+// assigned to their label: one with digits among its letters, or any phrase that is called a secret.
+func isChosenKey(lead, value string) bool {
+	const shortest = 8
+	if len(value) < shortest || len(value) > longestQuoted || ascii.Skip(value, 0, ascii.IsGraphic) < len(value) ||
+		isFiller(value) || isPlaceholder(value) || strings.ContainsAny(value, "/\\{}<>()[]") {
+		return false
+	}
+	// Words such as "access-token-123" or "API_KEY" name or describe a key.
+	if slices.ContainsFunc(cue.Words(nil, value), func(word string) bool {
+		return inList("key token secret example your dummy fake placeholder here", word)
+	}) {
+		return false
+	}
+	if endsWith(lead, "secret") || endsWith(lead, "secret_key") || endsWith(lead, "secretkey") {
+		return ascii.CountDigits(value) > 0 || len(lastName(lead)) > len("secret") && !describesPassword(value)
+	}
+	return len(value) < shortestKey && ascii.CountDigits(value) > 1 && ascii.CountDigits(value) < len(value) && !isWordy(value) &&
+		!strings.Contains(value, ".") && kindOfLabel(strings.ToLower(lead[max(0, len(lead)-longestLabel):])) != ""
 }
 
 func isPassword(s string, v value, how link) bool {
 	const shortest, shortestUnassigned = 3, 6
 	switch {
-	case len(s) < shortest, isPlaceholder(s), !v.quoted && isCode(s):
+	case len(s) < shortest, isPlaceholder(s), !v.quoted && isCode(s) && (!v.setting || !isWord(s)):
 		return false
 	case s[0] == '/' && strings.Count(s, "/") > 1, strings.Contains(s, "://"): // $PWD, or a link to reset it
 		return false
@@ -50,7 +88,7 @@ func isPassword(s string, v value, how link) bool {
 	case v.quoted:
 		return !isFieldName(s) && (!isWord(s) || how > beside && !describesPassword(s))
 	case isWord(s):
-		return how >= stated && v.last && len(s) > shortest && !describesPassword(s)
+		return how >= stated && (v.last || v.setting) && len(s) > shortest && !describesPassword(s)
 	case how < stated:
 		digits := ascii.CountDigits(s)
 		return len(s) >= shortestUnassigned && digits > 0 && ascii.IsAlnum(s[0]) && strings.ContainsFunc(s, func(r rune) bool { return r >= 'A' })
@@ -62,9 +100,9 @@ func isPassword(s string, v value, how link) bool {
 func keyAt(text, kind string, start int) (guardrail.Finding, bool) {
 	const keyBytes, awsSecretSize = alphabet("-_+/=.~%"), 40
 	basic := false
-	for _, scheme := range [...]string{"Bearer ", "Token ", "Basic "} {
+	for _, scheme := range [...]string{"Bearer ", "Token ", "Basic ", "ApiKey ", "Bot "} {
 		if ascii.HasPrefixFold(text[start:], scheme) {
-			start, basic = start+len(scheme), scheme == "Basic "
+			start, basic = start+len(scheme), scheme == "Basic " || scheme == "ApiKey "
 		}
 	}
 	end := ascii.Skip(text[:min(len(text), start+longestValue)], start, keyBytes.has)
@@ -104,11 +142,18 @@ func isUndecided(text string, l label) bool {
 		return true
 	}
 	start, _ := readGap(text, l.end)
-	return start > 0 && opensQuote(text, start)
+	return start > 0 && (opensQuote(text, start) || !strings.Contains(text[start:], "\n") && isOpenExpression(text, start))
 }
 
 // opensQuote reports whether a quote opens at start that more text could close.
 func opensQuote(text string, start int) bool {
 	return start < len(text) && len(text)-start <= longestQuoted+len(`\"`) && (isQuote(text[start]) || text[start] == '\\') &&
 		!readValue(text, start).quoted && !strings.Contains(text[start:], "\n")
+}
+
+// isOpenExpression reports whether what follows an unquoted value could still show it to be code.
+func isOpenExpression(text string, start int) bool {
+	v := readValue(text, start)
+	return !v.quoted && (len(text)-v.end <= len(" + ") || ascii.At(text, v.end-1) == '(' && opensQuote(text, v.end) ||
+		strings.Contains(text[v.start:v.end], "('") && len(text)-start <= longestQuoted+longestLabel)
 }

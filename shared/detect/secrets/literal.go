@@ -24,6 +24,8 @@ func literalAfter(text string, labelEnd, at int) int {
 	}
 	declared, assigns := strings.CutSuffix(link, "=")
 	switch {
+	case strings.HasPrefix(rest[len(gap)+1:], "function"): // typeof password === "function"
+		return 0
 	case inList("== === != !== = := : =>", link):
 	case assigns && isType(strings.TrimSpace(declared)): // token string = "…"
 	case link == "(" && !quoted && hasSetter(text[:labelEnd]): // setPassword("…")
@@ -94,6 +96,9 @@ func isVariable(text string, labelEnd int, v value) bool {
 		lead = lead[strings.LastIndexByte(lead, '\n')+1:]
 		return strings.Count(lead, `"`)%2 == 0 && strings.Count(lead, "'")%2 == 0 && !strings.Contains(lead, "`")
 	}
+	if strings.HasPrefix(text[v.end:], " + ") {
+		return true
+	}
 	if ascii.CountDigits(name[:size]) > 1 || strings.ContainsAny(name[:size-1], "0123456789") {
 		return false
 	}
@@ -110,4 +115,20 @@ func isTypeName(name string) bool {
 		}
 	}
 	return false
+}
+
+// isSetting reports whether the value at start is written NAME=value or -Dname=value, where code has no variables.
+func isSetting(text string, labelEnd, start int) bool {
+	name := lastName(text[:labelEnd])
+	before := ascii.At(text, labelEnd-len(name)-1)
+	return text[labelEnd:start] == "=" && (strings.ToUpper(name) == name || before == '.' || before == '-') && !structure.InCode(text, start)
+}
+
+// unwrapped returns the string in a conversion such as []byte("…") or SecretStr("…"), or else v.
+func unwrapped(text string, v value) value {
+	name, rest, _ := strings.Cut(text[v.start:min(len(text), v.start+longestLabel)], "(")
+	if rest == "" || !isQuote(rest[0]) || !inList("[]byte bytes str String String::from SecretStr Secret Buffer.from", name) {
+		return v
+	}
+	return readValue(text, v.start+len(name)+1)
 }

@@ -3,6 +3,8 @@ package secrets
 import (
 	"encoding/base64"
 	"math/rand/v2"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -38,28 +40,34 @@ func pem(kind, newline string, closed bool) string {
 	return key
 }
 
+// fill makes a sample from a format such as "{h8}-{a4}".
+func fill(format string) string {
+	alphabets := map[byte]string{'a': mixed, 'h': hexDigits, 'd': "123456789", 'U': capitals}
+	return regexp.MustCompile(`\{[ahdU]\d+\}`).ReplaceAllStringFunc(format, func(slot string) string {
+		size, _ := strconv.Atoi(slot[2 : len(slot)-1])
+		return random(alphabets[slot[1]], size)
+	})
+}
+
 func TestFindsEveryVendorsKey(t *testing.T) {
 	g := scantest.Transform(t, Backend(), `{}`)
-	for _, v := range vendors {
-		for prefix := range strings.FieldsSeq(v.prefixes) {
-			key := prefix + random(mixed, v.shortest)
-			switch v.kind {
-			case awsAccessKey:
-				key = prefix + random(capitals, v.shortest)
-			case "TWILIO_KEY", "MAILGUN_KEY", "DATABRICKS_TOKEN":
-				key = prefix + random(hexDigits, v.shortest)
-			case "JWT":
-				key = jwt()
-			}
-			if got := scantest.Redact(t, g, "Use ("+key+") or\\n"+key+"."); got != "Use (["+v.kind+"]) or\\n["+v.kind+"]." {
-				t.Errorf("%s: %q", prefix, got)
-			}
-			for _, nearMiss := range []string{key[:len(prefix)+8], prefix + strings.Repeat("x", v.shortest)} {
-				if found := (Scanner{}).Find(nearMiss, ""); len(found) > 0 {
-					t.Errorf("%q is taken for %s", nearMiss, found[0].Type)
-				}
+	check := func(kind, key string, misses ...string) {
+		if got := scantest.Redact(t, g, "Use ("+key+") or\\n"+key+"."); got != "Use (["+kind+"]) or\\n["+kind+"]." {
+			t.Errorf("%s: %q", kind, got)
+		}
+		for _, miss := range misses {
+			if found := (Scanner{}).Find(miss, ""); len(found) > 0 {
+				t.Errorf("%q is taken for %s", miss, found[0].Type)
 			}
 		}
+	}
+	for _, v := range vendors {
+		for prefix := range strings.FieldsSeq(v.prefixes) {
+			check(v.kind, prefix+fill(v.sample), fill(v.miss), prefix+fill(v.sample)[:8], prefix+strings.Repeat("x", v.shortest))
+		}
+	}
+	for _, marked := range markedKeys {
+		check(marked.kind, fill(marked.sample), fill(marked.miss))
 	}
 }
 
@@ -69,9 +77,6 @@ type example struct{ before, secret, after, kind string }
 
 func examples() []example {
 	return []example{
-		{"", random("123456789", 10) + ":AA" + random(mixed, 33), "", "TELEGRAM_BOT_TOKEN"},
-		{"", "abc8Q~" + random(mixed, 34), "", "AZURE_CLIENT_SECRET"},
-		{"", "M" + random(mixed, 23) + "." + random(mixed, 6) + "." + random(mixed, 38), "", "DISCORD_BOT_TOKEN"},
 		{"", "ghp_\u200b" + random(mixed, 36), "", "GITHUB_TOKEN"},
 		{"data: ", base64.StdEncoding.EncodeToString([]byte("ghp_" + random(mixed, 36))), "", "GITHUB_TOKEN"},
 		{"Authorization: Bearer ", jwt(), "", "JWT"},
@@ -117,6 +122,13 @@ func examples() []example {
 		{`db.setPassword("`, phrase, `");`, password},
 		{`os.getenv("DB_PASSWORD", "`, phrase, `")`, password},
 		{`connect("user=ana password=`, "hunter2", `")`, password},
+		{"DB_PASSWORD=", "supersecretpassword", " ./run", password},
+		{"CREATE USER ana IDENTIFIED BY '", "opensesame", "';", password},
+		{`password := []byte("`, "open sesame", `")`, password},
+		{`password_confirmation: "`, phrase, `"`, password},
+		{"JWT_SECRET=", "purplemonkeydish", "\n", apiKey},
+		{`api_key = "`, "k3j9x2m7q1", `"`, apiKey},
+		{"MAPS_KEY=", random(mixed, 32), "", apiKey},
 		{"Mein Passwort ist ", "Sommer24", "", password},
 		{"我的密码是", "abc12345", "谢谢", password},
 	}
@@ -150,6 +162,8 @@ func ordinary() []string {
 		"password: SecretStr", "password = userInput", `PASSWORD_FIELD = "password"`, `password: "DB_PASSWORD"`, `fields = ["password", "email2"]`,
 		"DB_PASSWORD=\nDB_HOST=db.internal", "password:\nhost: db1", "password:\n# unset", `password = ""`, `"password": "Must be at least 8 characters"`,
 		"docker run -u 1000:1000 -p 80:80 app", "mysql -u root -p shop", "curl -u ana:$PASS host", "mkdir -p a1/b2",
+		"password: <%= secrets.db %>", "password: ((db-password))", "EnvPassword = prefix + name", "password := &Entry{", `TOKEN = "access_token"`,
+		"RECAPTCHA_PUBLIC_KEY=" + random(mixed, 32), `CACHE_KEY = "users-v22"`,
 		pem("PUBLIC KEY", "\n", true), "It starts with " + dashes + "BEGIN PRIVATE KEY" + dashes + " and ends with " + dashes + "END PRIVATE KEY" + dashes,
 		scantest.Prose(),
 	}

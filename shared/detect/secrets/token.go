@@ -65,63 +65,19 @@ func tokenAt(text string, start int) (kind string, end int) {
 		if len(head) < p.shortest || isFiller(head) || p.valid == nil && !looksRandom(head) || p.valid != nil && !p.valid(head) {
 			continue
 		}
+		if before := ascii.At(text, start-1); (before == '+' || before == '/') && p.body == alnum && len(p.text) == len("EAA") &&
+			ascii.IsAlnum(p.text[2]) {
+			continue // so short a prefix turns up by chance inside base64
+		}
 		end = ascii.Skip(text, from, p.body.has)
 		return p.kind, from + len(strings.TrimRight(text[from:end], "."))
 	}
-	if end := telegramEnd(text, start); end > 0 {
-		return "TELEGRAM_BOT_TOKEN", end
-	}
-	if end := azureSecretEnd(text, start); end > 0 {
-		return "AZURE_CLIENT_SECRET", end
-	}
-	if end := discordEnd(text, start); end > 0 {
-		return "DISCORD_BOT_TOKEN", end
+	for _, marked := range markedKeys {
+		if end := marked.end(text, start); end > 0 {
+			return marked.kind, start + len(strings.TrimRight(text[start:end], "."))
+		}
 	}
 	return "", 0
-}
-
-// partEnd returns the end of the part at start if its length is in range, else 0.
-func partEnd(text string, start int, body alphabet, shortest, longest int) int {
-	end := ascii.Skip(text[:min(len(text), start+longest+1)], start, body.has)
-	if end-start < shortest || end-start > longest {
-		return 0
-	}
-	return end
-}
-
-// telegramEnd matches a bot's number, a colon and its key.
-func telegramEnd(text string, start int) int {
-	if strings.HasPrefix(text[start:], "bot") {
-		start += len("bot")
-	}
-	colon := ascii.SkipDigits(text, start)
-	if colon-start < 8 || !strings.HasPrefix(text[colon:], ":AA") {
-		return 0
-	}
-	return partEnd(text, colon+1, urlSafe, 34, 36)
-}
-
-// azureSecretEnd matches an Entra ID client secret, marked by "Q~" at its fifth byte.
-func azureSecretEnd(text string, start int) int {
-	if text[start+4:start+6] != "Q~" || !ascii.IsDigit(text[start+3]) {
-		return 0
-	}
-	return partEnd(text, start, "-_.~", 37, 41)
-}
-
-// discordEnd matches a bot's number in base64, a time and a signature.
-func discordEnd(text string, start int) int {
-	if text[start] < 'M' || text[start] > 'O' {
-		return 0
-	}
-	id := partEnd(text, start, alnum, 24, 26)
-	if id == 0 || ascii.At(text, id) != '.' || partEnd(text, id+1, urlSafe, 6, 6) == 0 || ascii.At(text, id+7) != '.' {
-		return 0
-	}
-	if end := partEnd(text, id+8, urlSafe, 27, 40); end > 0 && looksRandom(text[id+8:end]) {
-		return end
-	}
-	return 0
 }
 
 func isAWSKeyID(body string) bool { return len(body) == 16 && strings.ToUpper(body) == body }
@@ -133,6 +89,34 @@ func isHex32(body string) bool { return len(body) == 32 && startsWithHex(body) }
 // startsWithLongWord tells a key from a name such as sk-learn-pipeline-2024.
 func startsWithLongWord(body string) bool {
 	return looksRandom(body) && (ascii.SkipAlnum(body, 0) >= 16 || strings.ToLower(body) != body)
+}
+
+func isCapitals(body string) bool {
+	return strings.ToUpper(body) == body && ascii.CountDigits(body) > 0
+}
+
+// hasBothCases tells a key from a hash or a name that happens to start as it does.
+func hasBothCases(body string) bool {
+	return looksRandom(body) && strings.ToLower(body) != body && strings.ToUpper(body) != body && !isWordy(body)
+}
+
+func isMixed32(body string) bool { return len(body) == 32 && hasBothCases(body) }
+
+// isOneToken tells a key that starts with EAA from base64 of binary data, which is full of AAA.
+func isOneToken(body string) bool {
+	return hasBothCases(body) && !strings.Contains(body[1:], "AAA")
+}
+
+func isSquareToken(body string) bool { return len(body) == 60 && isOneToken(body) }
+
+func isAirtableToken(body string) bool {
+	return body[14] == '.' && ascii.Skip(body, 15, ascii.IsHex) == 79
+}
+
+func isHarnessKey(body string) bool { return body[22] == '.' && body[47] == '.' && looksRandom(body) }
+
+func isResendKey(body string) bool {
+	return body[8] == '_' && strings.Count(body, "_") == 1 && hasBothCases(body)
 }
 
 // isJWT wants a payload after the header, or a header too long to see past.

@@ -11,6 +11,7 @@ type value struct {
 	start, end int
 	quoted     bool
 	last       bool // nothing follows it in its sentence
+	setting    bool // it is written NAME=value, as in an environment file
 	cutOff     bool // it goes on past longestValue
 }
 

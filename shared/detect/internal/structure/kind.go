@@ -30,9 +30,9 @@ func InCode(text string, offset int) bool {
 	lead = strings.TrimLeft(lead, " \t")
 	for _, opening := range [...]string{
 		"def ", "func ", "var ", "let ", "const ", "val ", "final ", "private ", "public ", "protected ", "static ",
-		"String ", "string ", "char ", "self.", "this.", "return ", "$", "@",
+		"String ", "string ", "char ", "self.", "this.", "return ", "$",
 	} {
-		if strings.HasPrefix(lead, opening) && strings.ContainsAny(lead, "=:(") && !strings.HasPrefix(lead, "$ ") {
+		if strings.HasPrefix(lead, opening) && strings.ContainsAny(lead, "=:(") && (lead[0] != '$' || ascii.IsLetter(lead[1])) {
 			return true
 		}
 	}

@@ -36,7 +36,7 @@ func (w *window) introduced() bool {
 		return false
 	}
 	kinds := w.cueBefore()
-	adjacent := this.gap == space || this.gap == period && w.at(-1).entry.role() == title
+	adjacent := this.gap == space || this.gap == period && w.isTitle(-1)
 	closes := this.gap == comma || this.gap == newline || this.gap == blankLine
 	firm := kinds.Has(cue.Introduces) && (adjacent || this.gap == colon || this.gap == quote)
 	greeted := kinds.Has(cue.Greets) && (adjacent || closes) || kinds.Has(cue.SignsOff) && closes
@@ -51,14 +51,14 @@ func (w *window) introduced() bool {
 		return firm && capitalised && this.entry.english() < 6
 	case firm, fullName:
 		return true
-	case this.shape == upper, cue.Is(w.text[this.start:this.end], cue.Product) && w.at(-1).entry.role() != title:
+	case this.shape == upper, cue.Is(w.text[this.start:this.end], cue.Product) && !w.isTitle(-1):
 		return false
 	case !greeted:
 		return like == plainlyName && !this.isPlace() && (capitalised || this.entry.given() >= 2)
 	case like == plainlyName:
 		return capitalised || this.entry.given() >= 2 || w.endsPhrase(0) || w.likeness(1) >= unknownWord
 	case like == alsoWord:
-		return capitalised && (w.at(-1).entry.role() == title || this.entry.given() >= 2 && w.endsPhrase(0))
+		return capitalised && (w.isTitle(-1) || this.entry.given() >= 2 && w.endsPhrase(0))
 	}
 	return this.shape == capital && (w.endsPhrase(0) || w.likeness(1) >= unknownWord) ||
 		w.at(1).gap == space && w.at(1).entry.family() >= 2 && w.likeness(1) == plainlyName

@@ -1,6 +1,10 @@
 package tagger
 
-import "handrail/shared/detect/internal/cue"
+import (
+	"strings"
+
+	"handrail/shared/detect/internal/cue"
+)
 
 // A likeness says how much a word looks like a name, out of context.
 type likeness uint8
@@ -39,6 +43,12 @@ func (w *window) likeness(distance int) likeness {
 		}
 	}
 	return like
+}
+
+// isTitle also takes "Dr", which the lexicon lists as a street.
+func (w *window) isTitle(distance int) bool {
+	this := w.at(distance)
+	return this.entry.role() == title || strings.EqualFold(w.text[this.start:this.end], "dr")
 }
 
 // isPlace reports whether a word is better known as a place than as a name.

@@ -1,6 +1,7 @@
 package tagger
 
 import (
+	"slices"
 	"strings"
 
 	"handrail/shared/detect/internal/ascii"
@@ -10,7 +11,6 @@ import (
 // isNamesake reports whether a span that the network took for a name is a code, a type,
 // a product, or a thing called after a person.
 func (m Model) isNamesake(text string, s Span) bool {
-	const longestCode = 4
 	if s.Address {
 		return false
 	}
@@ -20,11 +20,11 @@ func (m Model) isNamesake(text string, s Span) bool {
 	given, alone := m.lexicon().lookup(first.hash).given(), !strings.Contains(name, " ")
 	if alone && !s.Introduced {
 		kinds := cue.Whole(name)
-		if kinds.Has(cue.Product) || kinds.Has(cue.Placeholder) || first.shape == upper && len(name) <= longestCode && given < 3 {
+		if kinds.Has(cue.Product) || kinds.Has(cue.Placeholder) || first.shape == upper && given < 3 && isCode(text, s) {
 			return true
 		}
 	}
-	rest := strings.TrimPrefix(text[s.End:], "'s")
+	rest := strings.TrimPrefix(strings.TrimPrefix(text[s.End:], "'s"), "'")
 	if !strings.HasPrefix(rest, " ") {
 		return false
 	}
@@ -32,4 +32,17 @@ func (m Model) isNamesake(text string, s Span) bool {
 	// "Have Maria sign it" names a person, and so does a label after a name.
 	return cue.Is(next, cue.Namesake) && !s.Introduced && ascii.At(rest, 1+len(next)) != ':' &&
 		(alone && given < 2 || ascii.IsUpper(next[0]) && !alone)
+}
+
+// isCode tells an airport's or a currency's code from someone's initials: it is a value, or a place to go.
+func isCode(text string, s Span) bool {
+	lead := strings.TrimRight(text[max(0, s.Start-len(" through ")):s.Start], " ")
+	if s.End-s.Start != len("LHR") {
+		return false
+	}
+	if s.Start == 0 {
+		return s.End == len(text)
+	}
+	word := lead[strings.LastIndexByte(lead, ' ')+1:]
+	return word == "" || strings.ContainsAny(word[len(word)-1:], `"'(:=->`) || slices.Contains([]string{"from", "to", "at", "via", "in", "into", "through"}, word)
 }

@@ -43,7 +43,7 @@ func (m Model) judge(w *window, j *joiner) {
 	} else if j.words == 0 && !w.everydayName() {
 		return
 	}
-	if j.words == 0 && w.at(0).entry.role() == title && w.at(0).entry.given()+w.at(0).entry.family() < 2 {
+	if j.words == 0 && person >= joinAt && w.isTitle(0) && w.at(0).entry.given()+w.at(0).entry.family() < 2 {
 		person = 0 // "Dr" is no part of the name
 	}
 	introduced := address < keepAddressAt && w.introduced()

@@ -52,7 +52,7 @@ func (m Model) Names(value string, evidence Evidence) (spans []Span) {
 // The run is empty if it is only the start of a longer phrase.
 func (w *window) readRun(evidence Evidence) (r run, more bool) {
 	const mostWords = 6
-	for more = true; more && w.at(0).entry.role() == title && w.at(1).shape != padding; {
+	for more = true; more && w.isTitle(0) && w.at(1).shape != padding; {
 		more = w.next()
 	}
 	for ; more; more = w.next() {
