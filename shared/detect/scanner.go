@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"handrail/shared/detect/fold"
+	"handrail/shared/detect/internal/structure"
 	"handrail/shared/detect/redact"
 	"handrail/shared/guardrail"
 )
@@ -16,8 +17,8 @@ import (
 //
 // A view is a text as it was written or as it folds. It ends between words.
 type Scanner interface {
-	// Find returns disjoint findings in order. key is the name of the field that
-	// holds text, or "".
+	// Find returns disjoint findings in order. key is the label of the field that
+	// holds text, the question that text answers, or "".
 	Find(text, key string) []guardrail.Finding
 	// Holds returns the stretches of view, findings aside, that must not be cut.
 	// One that ends at [Open] marks where findings can still change.
@@ -37,7 +38,9 @@ const Open = 1<<31 - 1
 // finding under category; as a transform it replaces every finding as redaction
 // says. It is also a [guardrail.Streamer].
 func Scanning(spec guardrail.Spec, category string, scanner Scanner, redaction redact.Config) (guardrail.Guardrail, error) {
-	find := func(field guardrail.Field) []guardrail.Finding { return scanner.Find(field.Text, field.Name) }
+	find := func(field guardrail.Field) []guardrail.Finding {
+		return scanner.Find(field.Text, structure.LabelOf(field))
+	}
 	return streaming{spans{spec, category, find, redaction}, scanner}, redaction.Validate(spec.ResultType)
 }
 

@@ -1,6 +1,13 @@
 package guardrail
 
-import "slices"
+import (
+	"slices"
+
+	"handrail/internal/jsontree"
+)
+
+// Node returns f's place in the content's tree, for reading the fields around it. Do not edit it.
+func (f Field) Node() *jsontree.Node { return f.node }
 
 // IsNumber reports whether f is a JSON number, and not a string.
 func (f Field) IsNumber() bool { return !f.IsKey && f.node.Kind() == '0' }

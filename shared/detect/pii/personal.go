@@ -99,8 +99,10 @@ func isMonth(word string) bool {
 	if len(word) < 3 || !ascii.IsLetter(word[0]) {
 		return false
 	}
-	for month := range strings.SplitSeq("january february march april may june july august september october november december", " ") {
-		if ascii.HasPrefixFold(month, word) {
+	for _, month := range [...]string{
+		"january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december",
+	} {
+		if month[0] == word[0]|0x20 && ascii.HasPrefixFold(month, word) {
 			return true
 		}
 	}

@@ -151,6 +151,26 @@ func TestContent(t *testing.T) {
 			`{"firstName":"[PERSON]","last_name":"[PERSON]","name":"search","full_name":"acme/tools","address1":"[ADDRESS]","ip_address":"none"}`,
 		},
 		{
+			"a column's heading", `{}`,
+			`[{"columns":["qty","ssn",{"name":"surname"}],"rows":[[536814402,536814402,"Long"]]},[["n","dob"],[1,"1984-03-09"]]]`,
+			`[{"columns":["qty","ssn",{"name":"surname"}],"rows":[[536814402,"[SSN]","[PERSON]"]]},[["n","dob"],[1,"[DATE_OF_BIRTH]"]]]`,
+		},
+		{
+			"a sibling field", `{}`,
+			`[{"value":"plum-Harbor-7731","name":"DB_PASSWORD"},{"name":"DB_HOST","value":"db1"},{"question":"Your PIN?","answer":"4821"}]`,
+			`[{"value":"[PASSWORD]","name":"DB_PASSWORD"},{"name":"DB_HOST","value":"db1"},{"question":"Your PIN?","answer":"[PIN]"}]`,
+		},
+		{
+			"the object around a field", `{}`,
+			`{"patient":{"id":48291,"name":{"first":"hope"}},"user":{"name":"Hope"},"hotels":[{"id":48291}],"hotel":{"name":"Anna Maria"}}`,
+			`{"patient":{"id":"[PATIENT_ID]","name":{"first":"[PERSON]"}},"user":{"name":"[PERSON]"},"hotels":[{"id":48291}],"hotel":{"name":"Anna Maria"}}`,
+		},
+		{
+			"labels and messages", `{}`,
+			`{"password":"Password must be at least 8 characters","first_name":"First name"}`,
+			`{"password":"Password must be at least 8 characters","first_name":"First name"}`,
+		},
+		{
 			"names and addresses", `{}`,
 			`["Please send it to Maria Gonzalez at 1420 Maple Avenue, thanks."]`, `["Please send it to [PERSON] at [ADDRESS], thanks."]`,
 		},

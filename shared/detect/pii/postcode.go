@@ -20,6 +20,9 @@ func postcodeRules() []rule {
 // matchPostcode matches the forms that most countries use.
 func matchPostcode(text string, start int) int {
 	const layouts = "99999-9999|99999-999|9999-999|999-9999|999999|99999|999 99|99-999|9999|A9A 9A9|" + britishPostcodes
+	if first := ascii.SkipAlnum(text, start); first-start < 2 || first-start < 4 && !ascii.IsAlnum(ascii.At(text, first+1)) {
+		return 0
+	}
 	if dutch, exact := (shape{&rule{}, "9999 AA"}).fit(text, start); exact && endsNumber(text, dutch) {
 		return dutch
 	}

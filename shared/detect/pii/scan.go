@@ -76,7 +76,7 @@ func (s *scan) digitAt(i int) int {
 	if ascii.At(s.text, start-1) == '_' && ascii.At(s.text, end) == ']' {
 		return end // the number of a reversible marker
 	}
-	if start < s.done || s.wordAt(start, end) {
+	if start < s.done || end-start > 1 && s.wordAt(start, end) {
 		return end
 	}
 	prefix := s.prefixStart(start)
@@ -138,6 +138,9 @@ func isLabel(word string) bool {
 // taken for a phone number when only phone numbers are wanted.
 func (s *scan) bestAt(start int) candidate {
 	if !startsNumber(s.text, start) {
+		return candidate{}
+	}
+	if isSmallCount(s.text, start) && !s.types[age] {
 		return candidate{}
 	}
 	var best candidate
@@ -241,6 +244,16 @@ func (s *scan) cuesBefore(start int) cues {
 
 func (s *scan) cuesAround(start, end int) cues {
 	return appendCuesAfter(s.cuesBefore(start), s.text[end:])
+}
+
+// isSmallCount recognises "3 weeks". Most numbers in prose are of this kind, and need no rule tried on them.
+func isSmallCount(text string, start int) bool {
+	end := ascii.SkipDigits(text, start)
+	if end == start || end-start > 2 || ascii.At(text, end) != ' ' {
+		return false
+	}
+	next := ascii.Skip(text, end+1, ascii.IsLower)
+	return next-end > len(" of") && !ascii.IsAlnum(ascii.At(text, next)) && !isMonth(text[end+1:next])
 }
 
 // startsNumber refuses the middle of a word, a decimal or a dashed id.

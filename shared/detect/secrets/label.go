@@ -45,7 +45,8 @@ var labelKinds = [...]struct {
 
 // kindOfLabel returns the type of secret that text announces at its end.
 func kindOfLabel(text string) string {
-	tail := text[max(0, len(text)-longestLabel):]
+	const longestEnding = len("password_confirmation") + 3
+	tail := text[max(0, len(text)-longestEnding):]
 	switch {
 	case endsWith(tail, "_pass"):
 		return password
@@ -55,18 +56,23 @@ func kindOfLabel(text string) string {
 	var buf [longestLabel]byte
 	name := buf[:0]
 	for _, r := range tail {
-		if r != '_' && r != '-' && r != ' ' && r != '.' {
+		switch {
+		case r >= utf8.RuneSelf:
 			name = utf8.AppendRune(name, unicode.ToLower(r))
+		case ascii.IsLetter(byte(r)):
+			name = append(name, byte(r)|0x20)
+		case r != '_' && r != '-' && r != ' ' && r != '.':
+			name = append(name, byte(r))
 		}
 	}
 	for _, l := range labelKinds {
 		for _, ending := range l.endings {
-			if len(name) >= len(ending) && string(name[len(name)-len(ending):]) == ending {
+			if len(name) >= len(ending) && name[len(name)-len(ending)] == ending[0] && string(name[len(name)-len(ending):]) == ending {
 				return l.kind
 			}
 		}
 	}
-	if strings.HasSuffix(tail, "_KEY") && !strings.Contains(tail, "PUBLI") && !strings.HasSuffix(tail, "SITE_KEY") {
+	if strings.HasSuffix(tail, "_KEY") && !strings.Contains(lastName(text), "PUBLI") && !strings.HasSuffix(tail, "SITE_KEY") {
 		return apiKey // a setting such as STRIPE_KEY; in lower case it is more often a map's
 	}
 	return ""
@@ -92,7 +98,7 @@ func labelsIn(text string) iter.Seq[label] {
 				end = ascii.Skip(text[:min(len(text), end+longestEnding+1)], end, ascii.IsLetter)
 			}
 			for _, ending := range [...]string{"_base", "_confirmation", "_confirm"} {
-				if ascii.HasPrefixFold(text[end:], ending) {
+				if ascii.At(text, end) == '_' && ascii.HasPrefixFold(text[end:], ending) {
 					end += len(ending)
 				}
 			}

@@ -7,10 +7,8 @@
 package cue
 
 import (
-	"embed"
 	"slices"
 	"strings"
-	"sync"
 )
 
 // The kinds of cue that are not types of finding.
@@ -52,56 +50,11 @@ func (k Kinds) Has(kind string) bool { return slices.Contains(k, kind) }
 
 const mostWords = 4
 
-//go:embed words/*.txt
-var files embed.FS
-
-type entry struct {
-	kinds Kinds
-	words int // in the longest cue that ends with this word
-}
-
-type table struct {
-	entries map[string]entry
-	// unspaced lists the cues of scripts that put no space between words.
-	unspaced []string
-}
-
-var loaded = sync.OnceValue(func() *table {
-	t := &table{entries: make(map[string]entry, 3500)}
-	names, _ := files.ReadDir("words") // embedded files cannot fail to open
-	for _, name := range names {
-		data, _ := files.ReadFile("words/" + name.Name())
-		for line := range strings.Lines(string(data)) {
-			if kind, cues, ok := strings.Cut(strings.TrimSpace(line), ": "); ok && line[0] != '#' {
-				t.add(Kinds{kind}, cues)
-			}
-		}
-	}
-	return t
-})
-
-func (t *table) add(kind Kinds, cues string) {
-	for cue := range strings.SplitSeq(cues, ", ") {
-		e := t.entries[cue]
-		if e.kinds == nil {
-			e.kinds = kind
-		} else if !e.kinds.Has(kind[0]) {
-			e.kinds = append(slices.Clip(e.kinds), kind[0])
-		}
-		t.entries[cue] = e
-		if isUnspaced(cue) {
-			t.unspaced = append(t.unspaced, cue)
-		}
-		if space := strings.LastIndexByte(cue, ' '); space >= 0 {
-			last := t.entries[cue[space+1:]]
-			last.words = max(last.words, strings.Count(cue, " ")+1)
-			t.entries[cue[space+1:]] = last
-		}
-	}
-}
-
 // Of returns what one of [Words] announces on its own.
-func Of(word string) Kinds { return loaded().entries[word].kinds }
+func Of(word string) Kinds {
+	t := loaded()
+	return t.kinds[t.find(word).kinds]
+}
 
 // Ending returns what the longest cue at the end of words announces, and how many words it has.
 func Ending(words []string) (Kinds, int) {
@@ -109,21 +62,21 @@ func Ending(words []string) (Kinds, int) {
 		return nil, 0
 	}
 	t, last := loaded(), words[len(words)-1]
-	e := t.entries[last]
+	s := t.find(last)
 	var buf [64]byte
-	for size := min(e.words, len(words)); size > 1; size-- {
+	for size := min(int(s.words), len(words)); size > 1; size-- {
 		phrase := buf[:0]
 		for _, word := range words[len(words)-size:] {
 			phrase = append(append(phrase, word...), ' ')
 		}
-		if kinds := t.entries[string(phrase[:len(phrase)-1])].kinds; kinds != nil {
+		if kinds := Of(string(phrase[:len(phrase)-1])); kinds != nil {
 			return kinds, size
 		}
 	}
-	if e.kinds == nil && isUnspaced(last) {
-		e = t.entries[t.lastInside(last)]
+	if s.kinds == 0 && isUnspaced(last) {
+		s = t.find(t.lastInside(last))
 	}
-	return e.kinds, min(1, len(e.kinds))
+	return t.kinds[s.kinds], min(1, int(s.kinds))
 }
 
 // lastInside returns the cue that ends last in a run of unspaced script, or "".

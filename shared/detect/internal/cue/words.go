@@ -76,8 +76,6 @@ type Label struct {
 	Kinds
 	// Qualifier is what the word before the cue announces: "product" in "product name".
 	Qualifier Kinds
-	// Qualified is true if there is such a word, known or not.
-	Qualified bool
 	// Numbered is true if a word such as "id" follows the cue.
 	Numbered bool
 }
@@ -98,7 +96,6 @@ func ReadLabel(label string) (l Label) {
 		} else if !kinds.Has(Filler) && *last != "" {
 			l.Kinds, words = kinds, words[:len(words)-size]
 			l.Qualifier, _ = Ending(words)
-			l.Qualified = len(words) > 0
 			break
 		}
 	}

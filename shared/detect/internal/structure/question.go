@@ -19,7 +19,7 @@ func IsQuestion(key string) bool {
 		return true
 	}
 	spaces := strings.Count(key, " ")
-	return spaces >= mostWordsInLabel || spaces > 0 && strings.Contains(key, "our ")
+	return spaces >= mostWordsInLabel || spaces > 0 && (strings.Contains(key, "our ") || strings.Contains(strings.ToLower(key), "please"))
 }
 
 // Asked returns the kinds of value that a question asks for. A sentence that only mentions one, as in

@@ -1,0 +1,45 @@
+package cue
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+// A cue that is spelled in any other way than Words gives could never match.
+func TestEveryCueMatchesItself(t *testing.T) {
+	for line := range strings.Lines(loaded().text) {
+		kind, cues, ok := strings.Cut(strings.TrimSuffix(line, "\n"), ": ")
+		if !ok || line[0] == '#' {
+			continue
+		}
+		for cue := range strings.SplitSeq(cues, ", ") {
+			words := Words(nil, cue)
+			if kinds, size := Ending(words); !kinds.Has(kind) || size != len(words) || size > mostWords {
+				t.Errorf("%q does not match as %s", cue, kind)
+			}
+		}
+	}
+}
+
+func TestWords(t *testing.T) {
+	got := Words(nil, "The driver's customerSSNNumber, Teléfono Nº")
+	if want := []string{"the", "driver", "customer", "ssn", "number", "telefono", "no"}; !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestReadLabel(t *testing.T) {
+	if l := ReadLabel("email_address"); !l.Has("EMAIL") || l.Has("ADDRESS") {
+		t.Errorf("the longest cue did not win: %+v", l)
+	}
+	if l := ReadLabel("productName"); !l.Has(Name) || !l.Qualifier.Has(Thing) {
+		t.Errorf("the qualifier was lost: %+v", l)
+	}
+	if l := ReadLabel("patient_id_2"); !l.Has(Owner("PATIENT_ID")) || !l.Numbered {
+		t.Errorf("the numbering was not skipped: %+v", l)
+	}
+	if l := ReadLabel("患者的电话"); !l.Has("PHONE") {
+		t.Errorf("a cue inside unspaced script was missed: %+v", l)
+	}
+}
