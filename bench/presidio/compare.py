@@ -5,7 +5,8 @@
     python bench/presidio/compare.py ROWS.jsonl --ner dslim/bert-base-NER
 
 A row is {"text": ..., "spans": [{"start", "end", "type"}]}, counted in code points.
-forms.jsonl holds 40 model-written rows that no detector was trained or tuned on.
+rows.py makes them from public sets; forms.jsonl has 40 model-written ones that need no download.
+Only the types that the rows label are scored.
 Times are CPU time a row. Handrail's is that of the whole command, start-up and
 JSON included; Presidio's is that of analyze() alone, once warm.
 """
@@ -38,7 +39,13 @@ SCORED = {
     "US_SSN": "SSN",
     "IP_ADDRESS": "IP_ADDRESS",
     "US_DRIVER_LICENSE": "DRIVER_LICENSE",
+    "US_BANK_NUMBER": "RECORD_ID",
+    "MEDICAL_LICENSE": "RECORD_ID",
+    "US_HEALTH_INSURANCE_MEMBER_ID": "RECORD_ID",
 }
+# Handrail's types that count as RECORD_ID.
+RECORD_IDS = {f"{owner}_ID" for owner in "PATIENT MEMBER POLICY CUSTOMER STAFF ACCOUNT LICENSE DEVICE".split()}
+RECORD_IDS |= {"BANK_ACCOUNT"}
 # Labels that an ADDRESS finding may cover without being right or wrong.
 PLACES = {"LOCATION", "ZIP_CODE"}
 # Presidio reports anything by default. This drops its weakest guesses and keeps its phone numbers.
@@ -93,7 +100,10 @@ def run_handrail(binary: Path, rows: list[Row]) -> Run:
     ).stdout.splitlines()
     seconds = children_cpu() - before
     found = [
-        [Span(f["type"], f["start"], f["end"]) for f in json.loads(answer)["raw"]["findings"]]
+        [
+            Span("RECORD_ID" if f["type"] in RECORD_IDS else f["type"], f["start"], f["end"])
+            for f in json.loads(answer)["raw"]["findings"]
+        ]
         for answer in answers[: len(rows)]
     ]
     return Run("Handrail", found, seconds / len(answers))
@@ -114,8 +124,10 @@ def run_presidio(spacy_model: str, ner_model: str | None, rows: list[Row]) -> Ru
         nlp = SpacyNlpEngine([{"lang_code": "en", "model_name": spacy_model}])
     engine = AnalyzerEngine(nlp_engine=nlp, default_score_threshold=PRESIDIO_THRESHOLD)
 
+    supported = [kind for kind in SCORED if kind in engine.get_supported_entities("en")]
+
     def analyze(text: str) -> list[Span]:
-        return [Span(SCORED[r.entity_type], r.start, r.end) for r in engine.analyze(text, "en", list(SCORED))]
+        return [Span(SCORED[r.entity_type], r.start, r.end) for r in engine.analyze(text, "en", supported)]
 
     analyze("Maria Lopez warms it up from maria@example.com or 202-555-0143.")
     before = time.process_time()
@@ -125,7 +137,8 @@ def run_presidio(spacy_model: str, ner_model: str | None, rows: list[Row]) -> Ru
 
 def tally(rows: list[Row], run: Run) -> dict[str, Counter[str]]:
     """Count, for each type, the labels and findings that overlap one of the other kind."""
-    counts: dict[str, Counter[str]] = {kind: Counter() for kind in SCORED.values()}
+    labelled = {label.type for row in rows for label in row.spans}
+    counts: dict[str, Counter[str]] = {kind: Counter() for kind in SCORED.values() if kind in labelled}
     for row, found in zip(rows, run.found, strict=True):
         for label in row.spans:
             if label.type in counts:

@@ -28,13 +28,17 @@ func readReply(question, text string) *reply {
 	if r.asked.Has(cue.Owner(postcode)) {
 		r.asked = append(r.asked, postcode)
 	}
-	r.answers = slices.DeleteFunc(structure.Answers(text, r.asked), func(a structure.Answer) bool { return a.About.Has(cue.OtherNumber) })
+	r.answers = slices.DeleteFunc(structure.Answers(text, r.asked),
+		func(a structure.Answer) bool { return a.About.Has(cue.OtherNumber) })
 	bare := true // so far, the reply is only a list of answers
 	for _, a := range r.answers {
 		bare = r.readNumbers(text, r.readName(text, a, bare), a.End) && bare
 	}
 	// What else was asked for must not count against the personal types.
-	r.asked = slices.DeleteFunc(r.asked, func(kind string) bool { return kind == cue.OtherNumber || kind == cue.Version })
+	r.asked = slices.DeleteFunc(r.asked, func(kind string) bool {
+		return kind == cue.OtherNumber ||
+			kind == cue.Version
+	})
 	return r
 }
 
@@ -53,7 +57,8 @@ func (r *reply) readName(text string, a structure.Answer, bare bool) int {
 		return a.Start
 	}
 	end := found[0].End
-	if rest := text[end:max(end, a.End)]; rest != "" && ascii.CountDigits(rest) == 0 && !strings.Contains(text[a.Start:end], " ") {
+	if rest := text[end:max(end, a.End)]; rest != "" && ascii.CountDigits(rest) == 0 &&
+		!strings.Contains(text[a.Start:end], " ") {
 		return a.Start // only the first word of a sentence
 	}
 	r.names = append(r.names, found[0])
@@ -93,7 +98,8 @@ func (s *scan) findAnswers() {
 		case s.isFound(a.Start, a.End):
 		case asked.Has(ssn) && len(value) == 4 && isNumeric(value): // the last four digits
 			s.report(ssn, a.Start, a.Start+len(value), likely)
-		case asked.Has(username) && valueEnd(value, 0) == len(value) && isUsername(value, len(s.reply.answers) == 1):
+		case asked.Has(username) && valueEnd(value, 0) == len(value) &&
+			isUsername(value, i == 0 && (len(s.reply.answers) == 1 || asked.Has(password))):
 			s.report(username, a.Start, a.Start+len(value), likely)
 		}
 	}
@@ -102,7 +108,10 @@ func (s *scan) findAnswers() {
 
 // isFound reports whether text[start:end] holds a finding that could not be part of an address.
 func (s *scan) isFound(start, end int) bool {
-	return slices.ContainsFunc(s.found, func(f guardrail.Finding) bool { return f.Start < end && start < f.End && f.Type != postcode })
+	return slices.ContainsFunc(s.found, func(f guardrail.Finding) bool {
+		return f.Start < end && start < f.End &&
+			f.Type != postcode
+	})
 }
 
 // addressAt reports the address that starts with answer i, and goes on over its town and postcode.
@@ -115,7 +124,8 @@ func (s *scan) addressAt(i int) bool {
 	}
 	end := first.End
 	for _, a := range s.reply.answers[i+1:] {
-		if strings.Trim(s.text[end:a.Start], ", \n") != "" || strings.Count(s.text[a.Start:a.End], " ") >= mostInTown || s.isFound(a.Start, a.End) {
+		if strings.Trim(s.text[end:a.Start], ", \n") != "" || strings.Count(s.text[a.Start:a.End], " ") >= mostInTown ||
+			s.isFound(a.Start, a.End) {
 			break
 		}
 		end = a.End
@@ -133,7 +143,8 @@ func isStreet(words []string) bool {
 	}
 	first, last := words[0], words[len(words)-1]
 	if isNumber(first) || isNumber(last) && len(words) <= 4 {
-		return !isNumeric(strings.Join(words, "")) && (has(cue.Street) || !has(cue.OtherNumber) && !has(cue.Request) && !has(cue.Unit))
+		counts := has(cue.OtherNumber) || has(cue.Request) || has(cue.Unit) || strings.HasSuffix(last, "s")
+		return has(cue.Street) || !counts && !isNumeric(strings.Join(words, ""))
 	}
 	return len(words) <= 3 && (cue.Of(last).Has(cue.Street) || cue.Of(first).Has(cue.Street))
 }

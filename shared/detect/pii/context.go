@@ -72,7 +72,7 @@ func appendCuesBefore(found cues, lead string) cues {
 		if kinds, size := cue.Ending(words[:i+1]); kinds != nil {
 			found = append(found, nearCue{kinds, distance, numbered || followsIDWord(words[:i+1-size])})
 		}
-		if !isFiller(words[i]) {
+		if !isFiller(words[i]) && (!numbered || !cue.Of(words[i]).Has(cue.IDLink)) {
 			distance, numbered = distance+1, false
 		}
 	}

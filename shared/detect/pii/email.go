@@ -123,7 +123,8 @@ func isLoginTarget(text string, start, end int) bool {
 	lead := text[max(0, start-reachBefore):start]
 	lead = lead[strings.LastIndexByte(lead, '\n')+1:]
 	hasPath := ascii.At(text, end) == ':' && (strings.Contains(lead, "scp ") || strings.Contains(lead, "rsync "))
-	if next := ascii.At(text, end+1); ascii.At(text, end) == ':' && (next == '~' || next == '/' && ascii.IsAlnum(ascii.At(text, end+2))) {
+	if next := ascii.At(text, end+1); ascii.At(text, end) == ':' &&
+		(next == '~' || next == '/' && ascii.IsAlnum(ascii.At(text, end+2))) {
 		return true
 	}
 	if strings.HasSuffix(lead, "ssh://") || strings.HasSuffix(lead, "sftp://") {

@@ -25,7 +25,7 @@ func (d *scanner) findInView(view, key string, tag bool) []guardrail.Finding {
 	}
 	found := d.scan(view, key, r)
 	if tag && d.wantsNames() {
-		found = append(found, d.tag(view)...)
+		found = append(found, d.tag(view, found)...)
 	}
 	var labelled []guardrail.Finding
 	var overruled []overruling
@@ -45,21 +45,6 @@ func (d *scanner) findInView(view, key string, tag bool) []guardrail.Finding {
 		}
 	}
 	return append(overrule(found, overruled), labelled...)
-}
-
-// tag returns the tagger's findings, less the variables and types of source code.
-func (d *scanner) tag(view string) []guardrail.Finding {
-	find := names.Find
-	if d.keepPublic {
-		find = names.FindPrivate
-	}
-	return slices.DeleteFunc(find(view), func(f guardrail.Finding) bool {
-		lead := view[max(0, f.Start-reachBefore):f.Start]
-		inText := strings.ContainsAny(lead[strings.LastIndexByte(lead, '\n')+1:], "\"'`#/")
-		return f.Type == person && !inText && !strings.Contains(view[f.Start:f.End], " ") &&
-			strings.ContainsAny(strings.TrimRight(lead, " ")[max(0, len(strings.TrimRight(lead, " "))-1):], "(,:=") &&
-			structure.InCode(view, f.Start)
-	})
 }
 
 // isKnownLabel reports whether a label says anything about personal data.
@@ -93,7 +78,9 @@ func (d *scanner) findInValue(text string, v structure.Value, label cue.Label) [
 	case isName && d.types[person]:
 		found := names.InValue(value, evidence)
 		if d.keepPublic && evidence < names.Person {
-			found = slices.DeleteFunc(found, func(f guardrail.Finding) bool { return names.IsPublic(value[f.Start:f.End]) })
+			found = slices.DeleteFunc(found, func(f guardrail.Finding) bool {
+				return names.IsPublic(value[f.Start:f.End])
+			})
 		}
 		return shifted(found, v.Start)
 	case label.Has(address) && exact && isAddressShaped(value):
@@ -156,7 +143,8 @@ func overrulingOf(text string, v structure.Value, label cue.Label) overruling {
 	if label.Has(cue.Thing) || label.Has(cue.Name) && label.Qualifier.Has(cue.Thing) {
 		value := text[o.start:o.end]
 		// Under most labels a full name is still a person: money has a destination too.
-		o.names = strings.Count(value, " ") < mostWords && (label.Has(cue.Firm) || label.Qualifier.Has(cue.Firm) && label.Has(cue.Name) || !isFullName(value))
+		o.names = strings.Count(value, " ") < mostWords &&
+			(label.Has(cue.Firm) || label.Qualifier.Has(cue.Firm) && label.Has(cue.Name) || !isFullName(value))
 	}
 	return o
 }
@@ -170,7 +158,8 @@ func isFullName(value string) bool {
 func overrule(found []guardrail.Finding, overruled []overruling) []guardrail.Finding {
 	slices.SortFunc(overruled, func(a, b overruling) int { return a.start - b.start })
 	return slices.DeleteFunc(found, func(f guardrail.Finding) bool {
-		i, _ := slices.BinarySearchFunc(overruled, f.Start+1, func(o overruling, at int) int { return cmp.Compare(o.start, at) })
+		i, _ := slices.BinarySearchFunc(overruled, f.Start+1,
+			func(o overruling, at int) int { return cmp.Compare(o.start, at) })
 		if i == 0 || f.End > overruled[i-1].end {
 			return false
 		}

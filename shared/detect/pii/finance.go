@@ -16,7 +16,8 @@ func financeRules() []rule {
 		{kind: cardExpiry, match: matchExpiry, adjacent: true},
 		{kind: pin, match: digitsOf(4, 8), adjacent: true},
 		{kind: iban, match: matchIBAN, valid: isIBAN, needs: needsNothing},
-		{kind: iban, match: matchIBAN, valid: isMostlyDigits, needs: needsLayout}, // a typo leaves its country and length right
+		// A typo leaves its country and length right.
+		{kind: iban, match: matchIBAN, valid: isMostlyDigits, needs: needsLayout},
 		{kind: iban, match: codeOf(14, maxID, 10), valid: startsWithCountry, adjacent: true},
 		{kind: bankRouting, layouts: "9999 9999 9|999 999 999", valid: isRoutingNumber},
 		{kind: bankRouting, layouts: "99-99-99|999-999", adjacent: true},

@@ -98,8 +98,10 @@ func isVariable(text string, start, end int) bool {
 		return false
 	}
 	object, member, dotted := strings.Cut(strings.ToLower(text[start:end]), ".")
-	return structure.InCode(text, start) || strings.HasPrefix(text[end:], ",\n") || dotted && (strings.Contains(member, "user") || strings.HasSuffix(member, "name") ||
-		inList("self this args cfg config conf settings options opts params env os process request req form data user", object))
+	return structure.InCode(text, start) || strings.HasPrefix(text[end:], ",\n") ||
+		dotted && (strings.Contains(member, "user") || strings.HasSuffix(member, "name") ||
+			inList("self this args cfg config conf settings options opts params env os process request req form data user",
+				object))
 }
 
 func isUsername(value string, explicit bool) bool {

@@ -20,7 +20,8 @@ func isITIN(id string) bool {
 func isNHS(id string) bool { return weighted(id, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1)%11 == 0 }
 
 func isNINO(id string) bool {
-	return !strings.ContainsAny(id[:2], "DFIQUV") && id[1] != 'O' && id[8] <= 'D' && !inList("BG GB KN NK NT TN ZZ", id[:2])
+	return !strings.ContainsAny(id[:2], "DFIQUV") && id[1] != 'O' && id[8] <= 'D' &&
+		!inList("BG GB KN NK NT TN ZZ", id[:2])
 }
 
 func isAustrianSVNR(id string) bool {

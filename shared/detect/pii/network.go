@@ -27,7 +27,8 @@ func (s *scan) ipv4At(start int) candidate {
 	if err != nil || ascii.IsAlnum(ascii.At(s.text, end)) || ascii.At(s.text, end) == '.' && ascii.IsDigit(ascii.At(s.text, end+1)) {
 		return candidate{}
 	}
-	if distance, cued := s.cuesBefore(start).distance(cue.Version); cued && distance == 0 || isVersion(s.text, start, end) {
+	if distance, cued := s.cuesBefore(start).distance(cue.Version); cued && distance == 0 ||
+		isVersion(s.text, start, end) {
 		return candidate{ipAddress, end, doubtful}
 	}
 	return candidate{ipAddress, end, ipScore(ip)}
@@ -52,7 +53,8 @@ func isVersion(text string, start, end int) bool {
 			!strings.HasSuffix(lead, "//") && strings.HasSuffix(text[:end], ".0.0") && ascii.At(text, end) != '/'
 	case strings.HasSuffix(lead, "-") || strings.HasSuffix(lead, "_"):
 		after := min(end+1, len(text))
-		return inList("tar tgz zip whl jar gem nupkg deb rpm exe msi dist py2 py3", text[after:ascii.SkipAlnum(text, after)]) && text[end] > ' ' ||
+		return inList("tar tgz zip whl jar gem nupkg deb rpm exe msi dist py2 py3",
+			text[after:ascii.SkipAlnum(text, after)]) && text[end] > ' ' ||
 			strings.HasPrefix(text[end:], "-cp3")
 	}
 	return false
@@ -158,7 +160,8 @@ func (s *scan) findUUIDs() {
 	if !s.types[uuid] {
 		return
 	}
-	for start, end := range ascii.LongRuns(s.text, len(layout), func(c byte) bool { return c == '-' || ascii.IsHex(c) }) {
+	for start, end := range ascii.LongRuns(s.text, len(layout),
+		func(c byte) bool { return c == '-' || ascii.IsHex(c) }) {
 		if fits, _ := (shape{&rule{}, layout}).fit(s.text, start); fits == end && end-start == len(layout) {
 			s.report(uuid, start, end, certain)
 		}

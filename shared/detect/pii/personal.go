@@ -14,6 +14,7 @@ func personalRules() []rule {
 		{kind: vin, layouts: "XXXXXXXXXXXXXXXXX", valid: hasVINCheckDigit, needs: needsLayout},
 		{kind: vin, layouts: "XXXXXXXXXXXXXXXXX", valid: isVIN},
 		{kind: dateOfBirth, match: matchDate, adjacent: true},
+		{kind: dateOfBirth, layouts: "99999999", valid: startsOrEndsWithYear, adjacent: true},
 		{kind: dateTime, match: matchDate, valid: hasDateLength, needs: needsLayout},
 		{kind: age, match: digitsOf(1, 3), valid: isAge, adjacent: true},
 		{kind: age, match: matchYearsOld, valid: isAge, needs: needsNothing},
@@ -52,6 +53,8 @@ func isNotAYearRange(id string) bool { return len(id) != 8 || !isYear(id[:4]) ||
 func hasDateLength(id string) bool {
 	return len(id) >= len("141990") && len(id) <= len("22NDOFSEPTEMBER1990")
 }
+
+func startsOrEndsWithYear(id string) bool { return isYear(id[:4]) || isYear(id[4:]) }
 
 func isAge(id string) bool { return number(id) <= 120 }
 
@@ -100,7 +103,8 @@ func isMonth(word string) bool {
 		return false
 	}
 	for _, month := range [...]string{
-		"january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december",
+		"january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
+		"december",
 	} {
 		if month[0] == word[0]|0x20 && ascii.HasPrefixFold(month, word) {
 			return true

@@ -94,7 +94,8 @@ func (d *scanner) choose(option string, chosen []string, wanted bool) error {
 			}
 		}
 		if !matched {
-			faults = append(faults, guardrail.BadOption(fmt.Sprint(option, "/", i), "unknown type %q: use DEFAULT, RECORD_IDS or any of %s", name, strings.Join(known, ", ")))
+			faults = append(faults, guardrail.BadOption(fmt.Sprint(option, "/", i),
+				"unknown type %q: use DEFAULT, RECORD_IDS or any of %s", name, strings.Join(known, ", ")))
 		}
 	}
 	return errors.Join(faults...)
@@ -109,7 +110,10 @@ func (d *scanner) wantsNames() bool { return d.types[person] || d.types[address]
 // Find implements [detect.Scanner].
 func (d *scanner) Find(text, key string) []guardrail.Finding {
 	folded := fold.New(text)
-	found := folded.Scan(func(view string) []guardrail.Finding { return d.findInView(view, key, view == folded.Cased()) })
+	found := folded.Scan(func(view string) []guardrail.Finding {
+		return d.findInView(view, key,
+			view == folded.Cased())
+	})
 	found = redact.Merge(slices.DeleteFunc(found, func(f guardrail.Finding) bool { return !d.wants(f) }))
 	if !d.wantsSecrets() {
 		return found

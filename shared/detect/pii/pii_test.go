@@ -42,13 +42,19 @@ var examples = []string{
 	"PPSN «IE_PPSN 6433435F»", "«IT_FISCAL_CODE RCCMNL83S18D969H»", "asmens kodas «LT_PERSONAL_CODE 33309240064»", "BSN «NL_BSN 111222333»",
 	"PESEL «PL_PESEL 44051401359»", "NIF «PT_NIF 501964843»", "CNP «RO_CNP 1630615123457»", "«SE_PERSONNUMMER 880320-0016»",
 	"Aadhaar «IN_AADHAAR 2341 2341 2346»", "«IN_PAN ACUPA7085R»", "voter id «IN_VOTER_ID ABC1234567»", "«BR_CPF 390.533.447-05»", "«BR_CNPJ 16.727.230/0001-97»",
-	"«US_MBI 1EG4-TE5-MK73»", "NPI «US_NPI 1234567893»", "DEA «US_DEA AB1234563»", "«DRIVER_LICENSE MORGA657054SM9IJ»", "ACN «AU_ACN 004 085 616»",
+	"«US_MBI 1EG4-TE5-MK73»", "NPI «US_NPI 1234567893»", "DEA «US_DEA AB1234563»", "«DRIVER_LICENSE MORGA657054SM9IJ»",
+	"ACN «AU_ACN 004 085 616»",
 	"Reisepass «PASSPORT C01X00T47», Führerschein «DRIVER_LICENSE B072RRE2I55», Kennzeichen «LICENSE_PLATE B-AB 1234»",
-	"«DE_SOCIAL_SECURITY 65 170839 J 003»", "KVNR «DE_HEALTH_INSURANCE A123456780»", "LANR «DE_LANR 123456601», BSNR «DE_BSNR 721234500»",
-	"HRB «DE_COMPANY_NUMBER 12345», USt-IdNr. «TAX_ID DE123456789»", "orgnr «SE_COMPANY_NUMBER 556036-0793»", "«IN_GSTIN 27AAPFU0939F1ZV»",
-	"«SG_NRIC S1234567D»", "UEN «SG_UEN 201912345K»", "«KR_RRN 900101-1234568»", "사업자등록번호 «KR_BRN 123-45-67891»", "«TH_NATIONAL_ID 1-1017-00203-45-0»",
-	"TC kimlik no «TR_NATIONAL_ID 10000000146»", "UMID «PH_UMID 0111-2345678-9»", "NIN «NG_NIN 12345678902»", "ID number «ZA_ID_NUMBER 8001015009087»",
-	"«ZA_COMPANY_NUMBER 2014/123456/07»", "TRN «ZA_TRAFFIC_REGISTER 1234567890123»", "carta d'identità «NATIONAL_ID CA12345AB»",
+	"«DE_SOCIAL_SECURITY 65 170839 J 003»", "KVNR «DE_HEALTH_INSURANCE A123456780»",
+	"LANR «DE_LANR 123456601», BSNR «DE_BSNR 721234500»",
+	"HRB «DE_COMPANY_NUMBER 12345», USt-IdNr. «TAX_ID DE123456789»", "orgnr «SE_COMPANY_NUMBER 556036-0793»",
+	"«IN_GSTIN 27AAPFU0939F1ZV»",
+	"«SG_NRIC S1234567D»", "UEN «SG_UEN 201912345K»", "«KR_RRN 900101-1234568»", "사업자등록번호 «KR_BRN 123-45-67891»",
+	"«TH_NATIONAL_ID 1-1017-00203-45-0»",
+	"TC kimlik no «TR_NATIONAL_ID 10000000146»", "UMID «PH_UMID 0111-2345678-9»", "NIN «NG_NIN 12345678902»",
+	"ID number «ZA_ID_NUMBER 8001015009087»",
+	"«ZA_COMPANY_NUMBER 2014/123456/07»", "TRN «ZA_TRAFFIC_REGISTER 1234567890123»",
+	"carta d'identità «NATIONAL_ID CA12345AB»",
 	"«CRYPTO_WALLET 1A1zP1eP5QGefi2DMPTfTL5SLmv7DivfNa»", "«CRYPTO_WALLET bc1qw508d6qejxtdg4y5r3zarvary0c5xw7kv8f3t4»",
 	"«CRYPTO_WALLET 0x52908400098527886E0F7030069857D2E4169EE7»",
 	"TFN «AU_TFN 123 456 782»", "Medicare «AU_MEDICARE 2123 45670 1»", "ABN «AU_ABN 83 914 571 673»",
@@ -94,9 +100,10 @@ func TestFindsEachType(t *testing.T) {
 }
 
 func TestAWrongCheckDigitScoresLow(t *testing.T) {
-	const unchecked = "EMAIL PHONE PIN SSN US_ITIN CARD_CVV CARD_EXPIRY BANK_ACCOUNT BANK_ROUTING SWIFT_CODE PASSPORT DRIVER_LICENSE LICENSE_PLATE VIN " +
-		"IP_ADDRESS MAC_ADDRESS USERNAME PASSWORD DATE_OF_BIRTH CA_HEALTH_NUMBER UK_NINO UK_UTR DK_CPR IN_PAN IN_VOTER_ID " +
-		"IBAN US_MBI DE_LANR DE_BSNR DE_COMPANY_NUMBER TAX_ID NATIONAL_ID IN_GSTIN SG_UEN KR_RRN KR_BRN PH_UMID NG_NIN " +
+	const unchecked = "EMAIL PHONE PIN SSN US_ITIN CARD_CVV CARD_EXPIRY BANK_ACCOUNT BANK_ROUTING SWIFT_CODE " +
+		"PASSPORT DRIVER_LICENSE LICENSE_PLATE VIN IP_ADDRESS MAC_ADDRESS USERNAME PASSWORD " +
+		"DATE_OF_BIRTH CA_HEALTH_NUMBER UK_NINO UK_UTR DK_CPR IN_PAN IN_VOTER_ID IBAN US_MBI DE_LANR " +
+		"DE_BSNR DE_COMPANY_NUMBER TAX_ID NATIONAL_ID IN_GSTIN SG_UEN KR_RRN KR_BRN PH_UMID NG_NIN " +
 		"ZA_COMPANY_NUMBER ZA_TRAFFIC_REGISTER CRYPTO_WALLET"
 	scanner := newScanner(t, pii.Options{Exclude: []string{"PERSON", "ADDRESS"}, MinScore: new(0.7)})
 	for _, text := range exampleTexts() {
@@ -152,18 +159,24 @@ func TestContent(t *testing.T) {
 		},
 		{
 			"a column's heading", `{}`,
-			`[{"columns":["qty","ssn",{"name":"surname"}],"rows":[[536814402,536814402,"Long"]]},[["n","dob"],[1,"1984-03-09"]]]`,
-			`[{"columns":["qty","ssn",{"name":"surname"}],"rows":[[536814402,"[SSN]","[PERSON]"]]},[["n","dob"],[1,"[DATE_OF_BIRTH]"]]]`,
+			`[{"columns":["qty","ssn",{"name":"surname"}],"rows":[[536814402,536814402,"Long"]]},` +
+				`[["n","dob"],[1,"1984-03-09"]]]`,
+			`[{"columns":["qty","ssn",{"name":"surname"}],"rows":[[536814402,"[SSN]","[PERSON]"]]},` +
+				`[["n","dob"],[1,"[DATE_OF_BIRTH]"]]]`,
 		},
 		{
 			"a sibling field", `{}`,
-			`[{"value":"plum-Harbor-7731","name":"DB_PASSWORD"},{"name":"DB_HOST","value":"db1"},{"question":"Your PIN?","answer":"4821"}]`,
-			`[{"value":"[PASSWORD]","name":"DB_PASSWORD"},{"name":"DB_HOST","value":"db1"},{"question":"Your PIN?","answer":"[PIN]"}]`,
+			`[{"value":"plum-Harbor-7731","name":"DB_PASSWORD"},{"name":"DB_HOST","value":"db1"},` +
+				`{"question":"Your PIN?","answer":"4821"}]`,
+			`[{"value":"[PASSWORD]","name":"DB_PASSWORD"},{"name":"DB_HOST","value":"db1"},` +
+				`{"question":"Your PIN?","answer":"[PIN]"}]`,
 		},
 		{
 			"the object around a field", `{}`,
-			`{"patient":{"id":48291,"name":{"first":"hope"}},"user":{"name":"Hope"},"hotels":[{"id":48291}],"hotel":{"name":"Anna Maria"}}`,
-			`{"patient":{"id":"[PATIENT_ID]","name":{"first":"[PERSON]"}},"user":{"name":"[PERSON]"},"hotels":[{"id":48291}],"hotel":{"name":"Anna Maria"}}`,
+			`{"patient":{"id":48291,"name":{"first":"hope"}},"user":{"name":"Hope"},` +
+				`"hotels":[{"id":48291}],"hotel":{"name":"Anna Maria"}}`,
+			`{"patient":{"id":"[PATIENT_ID]","name":{"first":"[PERSON]"}},"user":{"name":"[PERSON]"},` +
+				`"hotels":[{"id":48291}],"hotel":{"name":"Anna Maria"}}`,
 		},
 		{
 			"labels and messages", `{}`,
@@ -179,7 +192,10 @@ func TestContent(t *testing.T) {
 		{"tool arguments", `{}`, `{"arguments":"{\"to\":\"ivo.brandt@example.net\"}"}`, `{"arguments":"{\"to\":\"[EMAIL]\"}"}`},
 		{"tool result", `{}`, `{"role":"tool","content":"Owner SSN 536-81-4402"}`, `{"role":"tool","content":"Owner SSN [SSN]"}`},
 		{"types, under Bedrock's names too", `{"types":["us_social_security_number"]}`, `["536-81-4402 a@example.com"]`, `["[SSN] a@example.com"]`},
-		{"types, under Presidio's names", `{"types":["US_SSN","UK_POSTCODE"]}`, `["536-81-4402 LS1 4DY a@example.com"]`, `["[SSN] [POSTCODE] a@example.com"]`},
+		{
+			"types, under Presidio's names", `{"types":["US_SSN","UK_POSTCODE"]}`,
+			`["536-81-4402 LS1 4DY a@example.com"]`, `["[SSN] [POSTCODE] a@example.com"]`,
+		},
 		{
 			"types that are off by default", `{"types":["UUID","DATE_TIME"]}`,
 			`["550e8400-e29b-41d4-a716-446655440000 on 9 March 2024, 1 2 3"]`, `["[UUID] on [DATE_TIME], 1 2 3"]`,
@@ -295,5 +311,7 @@ func BenchmarkProse(b *testing.B) {
 
 func BenchmarkWorst(b *testing.B) {
 	scanner := newScanner(b, pii.Options{Types: []string{"DEFAULT", "URL"}, Exclude: []string{"PERSON", "ADDRESS"}})
-	scantest.Worst(b, scanner, "1", "a", "12 ", "1234 ", "1-", "1.", "a1", "a@", "a.b@c.de ", "f:", "(at)", "call 5550143 ", "www.", "user", "é1", "a\u200b", "%41", "a ", "x (dot) ")
+	scantest.Worst(b, scanner, "1", "a", "12 ", "1234 ", "1-", "1.", "a1", "a@", "a.b@c.de ", "f:", "(at)",
+		"call 5550143 ", "www.", "user", "é1", "a\u200b", "%41", "a ", "x (dot) ",
+		"name: ", "to: [", "name,ssn\n", "<name>", "<tr><td>", "| mrn ", "mrn 1234 ", "a_1", "value=")
 }

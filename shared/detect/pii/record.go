@@ -64,7 +64,8 @@ func codeEnd(text string, start int) int {
 		case group == "":
 			return end
 		case isJoiner(c), c == '.' && ascii.IsDigit(group[0]):
-		case c == ' ' && spaced && len(group) > 1 && ascii.CountDigits(group) > len(group)/2 && strings.IndexByte("/:%", ascii.At(text, next)) < 0:
+		case c == ' ' && spaced && len(group) > 1 && ascii.CountDigits(group) > len(group)/2 &&
+			strings.IndexByte("/:%", ascii.At(text, next)) < 0:
 		default:
 			return end
 		}
@@ -80,16 +81,20 @@ func (s *scan) recordAt(start int) candidate {
 	end := codeEnd(s.text, start)
 	code := s.text[start:end]
 	digits := ascii.CountDigits(code)
-	if len(code) < 4 || len(code) > maxCode || digits < 3 && (len(code) < 6 || digits < 2 && strings.ToLower(code) == code) || digits == 0 {
+	if len(code) < 4 || len(code) > maxCode ||
+		digits < 3 && (len(code) < 6 || digits < 2 && strings.ToLower(code) == code) || digits == 0 {
 		return candidate{}
 	}
 	near := s.cuesBefore(start)
-	if before := ascii.At(s.text, start-1); len(near) == 0 || before == '/' || before == '@' || isQuantity(s.text, start, end) {
+	if before := ascii.At(s.text, start-1); len(near) == 0 || before == '/' || before == '@' ||
+		isQuantity(s.text, start, end) {
 		return candidate{}
 	}
-	long := digits >= 5 && !strings.HasSuffix(code, "000") || digits >= 3 && ascii.IsUpper(code[0])
+	long := digits >= 5 && !strings.HasSuffix(code, "000") ||
+		digits >= 3 && ascii.IsUpper(code[0]) && strings.Contains(code, "-")
 	lead := s.text[:start]
-	stated := long && (strings.HasSuffix(lead, " is ") || strings.HasSuffix(lead, " was ") || strings.HasSuffix(lead, " as "))
+	stated := long && (strings.HasSuffix(lead, " is ") || strings.HasSuffix(lead, " was ") ||
+		strings.HasSuffix(lead, " as "))
 	var best candidate
 	for _, c := range near {
 		for _, r := range records {
@@ -98,9 +103,10 @@ func (s *scan) recordAt(start int) candidate {
 			case !s.types[r.kind]:
 			case c.distance == 0 && r.kind == licenseID && c.kinds.Has(r.kind):
 				score = cuedScore(1) // more exact than a driver's "license number"
-			case c.distance == 0 && firm:
+			case c.distance == 0 && firm, firm && s.continuesList(r.kind, start, end):
 				score = cuedScore(2)
-			case c.distance == 0 && long && c.kinds.Has(r.owner), c.distance <= furthest && firm && stated && !hasNearerLabel(near, c):
+			case c.distance == 0 && long && c.kinds.Has(r.owner),
+				c.distance <= furthest && firm && stated && !hasNearerLabel(near, c):
 				score = mistyped - 0.05
 			}
 			if score > best.score {
@@ -111,9 +117,25 @@ func (s *scan) recordAt(start int) candidate {
 	return best
 }
 
+// continuesList reports whether the id is the next item after one of this kind, and of the same length.
+func (s *scan) continuesList(kind string, start, end int) bool {
+	if len(s.found) == 0 {
+		return false
+	}
+	last := s.found[len(s.found)-1]
+	if last.Type != kind || last.End > start || last.End-last.Start != end-start {
+		return false
+	}
+	between := strings.Trim(s.text[last.End:start], ", ")
+	return start-last.End <= len(", and ") && (between == "" || cue.Is(between, cue.Conjunction))
+}
+
 // hasNearerLabel reports whether another kind of number is named between a cue and the number.
 func hasNearerLabel(near cues, far nearCue) bool {
-	return slices.ContainsFunc(near, func(c nearCue) bool { return c.distance < far.distance && c.kinds.Has(cue.OtherNumber) })
+	return slices.ContainsFunc(near, func(c nearCue) bool {
+		return c.distance < far.distance &&
+			c.kinds.Has(cue.OtherNumber)
+	})
 }
 
 // isQuantity recognises a year, a date, a price and a share, which follow such labels too.
@@ -123,7 +145,8 @@ func isQuantity(text string, start, end int) bool {
 	d := readDialled(text, start)
 	return isYear(code) || !isNotAYearRange(compact(code)) && len(code) == len("2023-2024") ||
 		d.count > 2 && d.dots == 0 && len(d.groups[2]) <= 2 && isYear(d.groups[0]) && len(d.groups[1]) == 2 ||
-		matchDate(text, start) == end && len(code) <= len("14/03/1990") && (isYear(code[len(code)-4:]) || strings.Count(code, "/") == 2) ||
+		matchDate(text, start) == end && len(code) <= len("14/03/1990") &&
+			(isYear(code[len(code)-4:]) || strings.Count(code, "/") == 2) ||
 		dotted && len(decimals) <= 2 || strings.HasSuffix(text[:start], "$") || ascii.At(text, end) == '%' ||
 		ascii.At(text, end) == '@' || ascii.At(text, end) == '('
 }
@@ -132,7 +155,8 @@ func isQuantity(text string, start, end int) bool {
 // It gives a surname away as plainly as the name itself does.
 func handleStart(text string, start, end int) int {
 	from := codeStart(text, start)
-	if from < 0 || end-start < 2 || !isNumeric(text[start:end]) || isJoiner(ascii.At(text, end)) || ascii.At(text, end) == '@' {
+	if from < 0 || end-start < 2 || !isNumeric(text[start:end]) || isJoiner(ascii.At(text, end)) ||
+		ascii.At(text, end) == '@' {
 		return -1
 	}
 	pieces := text[from : start-1]

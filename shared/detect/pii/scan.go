@@ -179,7 +179,8 @@ func (s *scan) idAt(start int, shape shape) candidate {
 	}
 	if id := compact(s.text[start:end]); shape.valid != nil && !shape.valid(id) {
 		// A typo still gives the rest of a labelled number away.
-		if !shape.adjacent && s.isLabelled(start, shape.kind) && !isOneDigitRepeated(id) && ascii.CountDigits(id) > len(id)/3 {
+		if !shape.adjacent && s.isLabelled(start, shape.kind) && !isOneDigitRepeated(id) &&
+			ascii.CountDigits(id) > len(id)/3 {
 			return candidate{shape.kind, end, mistyped}
 		}
 		return candidate{}
@@ -219,7 +220,8 @@ func (s *scan) isLabelled(start int, kind string) bool {
 // One that is written in groups, as a card is, stays a card.
 func (s *scan) isOtherNumber(start, end int) bool {
 	_, cued := s.cuesAround(start, end).distance(creditCard)
-	return !cued && (hasPrefixCode(s.text, start) || isNumeric(s.text[start:end]) && s.isLabelled(start, cue.OtherNumber))
+	return !cued && (hasPrefixCode(s.text, start) ||
+		isNumeric(s.text[start:end]) && s.isLabelled(start, cue.OtherNumber))
 }
 
 // cuedScore falls with distance, so that the nearest cue names the type.

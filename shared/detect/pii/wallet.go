@@ -14,7 +14,8 @@ func isWallet(word string) bool {
 	case len(word) < shortest || len(word) > longest:
 		return false
 	case strings.HasPrefix(word, "0x"):
-		return len(word) == len("0x")+40 && ascii.Skip(word, 2, ascii.IsHex) == len(word) && !strings.HasPrefix(word, "0x00000000")
+		return len(word) == len("0x")+40 && ascii.Skip(word, 2, ascii.IsHex) == len(word) &&
+			!strings.HasPrefix(word, "0x00000000")
 	}
 	return isBech32(word) || isBase58Check(word)
 }

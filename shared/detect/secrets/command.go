@@ -29,7 +29,7 @@ var passwordOptions = [...]passwordOption{
 	{"-p ", "sshpass,docker login,podman login,az login,oc login,cf login,mongo,mongosh,mongodump,mongorestore", false},
 	{"-p", "mysql,mysqldump,mysqladmin,mariadb,sshpass,7z", false},
 	{"-a ", "redis-cli", false},
-	{"-P ", "sqlcmd,bcp,mosquitto_pub,mosquitto_sub,zip,unzip,ipmitool", false},
+	{"-P ", "sqlcmd,bcp,zip,unzip,ipmitool", false},
 	{"-w ", "ldapsearch,ldapadd,ldapmodify", false},
 	{"-storepass ", "keytool,jarsigner", false},
 	{"-keypass ", "keytool,jarsigner", false},
@@ -49,7 +49,8 @@ func passwordArguments(text string) iter.Seq[argument] {
 			}
 			for _, o := range passwordOptions {
 				start := at + len(o.option)
-				if strings.HasPrefix(text[at:], o.option) && ascii.At(text, start) > ' ' && followsCommand(text[:at], o.commands) &&
+				if strings.HasPrefix(text[at:], o.option) && ascii.At(text, start) > ' ' &&
+					followsCommand(text[:at], o.commands) &&
 					!yield(argument{start, o.hasUser}) {
 					return
 				}
@@ -62,12 +63,16 @@ func passwordArguments(text string) iter.Seq[argument] {
 func followsCommand(lead, commands string) bool {
 	lead = lead[max(0, len(lead)-commandReach):]
 	for command := range strings.SplitSeq(commands, ",") {
+		if !strings.Contains(lead, command) { // which is far quicker than the search from the end
+			continue
+		}
 		at := strings.LastIndex(lead, command+" ")
 		if at < 0 || dotted.has(ascii.At(lead, at-1)) {
 			continue
 		}
 		between := strings.ReplaceAll(strings.ReplaceAll(lead[at:], "\\\n", ""), "\\\r\n", "")
-		if !strings.Contains(between, "\n") && !strings.Contains(between, " | ") && !strings.Contains(between, " && ") &&
+		if !strings.Contains(between, "\n") && !strings.Contains(between, " | ") &&
+			!strings.Contains(between, " && ") &&
 			(command != "sshpass" || !strings.Contains(between, " ssh ")) {
 			return true
 		}

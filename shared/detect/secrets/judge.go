@@ -25,7 +25,8 @@ func looksRandom(value string) bool {
 	if ascii.CountDigits(value) > 0 {
 		return turns > 0 || ascii.CountDigits(value) >= len(value)/4
 	}
-	isBase32 := lower == 0 && len(value)%16 == 0 && ascii.SkipAlnum(value, 0) == len(value) // the seed of one-time codes
+	isBase32 := lower == 0 && len(value)%16 == 0 &&
+		ascii.SkipAlnum(value, 0) == len(value) // the seed of one-time codes
 	return turns >= 2 && lower*4 < len(value)*3 || isBase32
 }
 
@@ -54,7 +55,8 @@ func isPlaceholder(value string) bool {
 	switch {
 	case first == '<' && last == '>', first == '{' && (last == '}' || strings.HasPrefix(value, "{{")), first == '%' && (last == '%' || len(value) == 2):
 		return true
-	case strings.HasPrefix(value, "<%"), strings.HasPrefix(value, "(("), strings.HasPrefix(value, "#{"), ascii.HasPrefixFold(value, "<your"):
+	case strings.HasPrefix(value, "<%"), strings.HasPrefix(value, "(("), strings.HasPrefix(value, "#{"),
+		ascii.HasPrefixFold(value, "<your"):
 		return true
 	case first == '[':
 		return last == ']' || ascii.IsUpper(ascii.At(value, 1)) && ascii.IsUpper(ascii.At(value, 2))
@@ -72,7 +74,8 @@ func isCode(value string) bool {
 	name := value[:ascii.Skip(value, 0, alphabet("_.").has)]
 	switch next := ascii.At(value, len(name)); {
 	case name == "":
-		return strings.Trim(value, "=>{[(|!") == "" || strings.HasPrefix(value, "[]") || strings.HasSuffix(value, "{") ||
+		return strings.Trim(value, "=>{[(|!") == "" || strings.HasPrefix(value, "[]") ||
+			strings.HasSuffix(value, "{") ||
 			value[0] == '(' && ascii.CountDigits(value) == 0 || value[0] == '*' && mentionsSecret(value)
 	case next == '{' && len(value) == len(name)+1:
 		return true
@@ -93,25 +96,31 @@ func mentionsSecret(name string) bool {
 // isMessage tells a label or a message from a passphrase: it speaks of passwords, or reads as a sentence.
 func isMessage(value string) bool {
 	words := cue.Words(nil, value)
-	if slices.ContainsFunc(words, func(word string) bool { return cue.Of(word).Has(password) }) || cue.Is(value, password) {
+	if slices.ContainsFunc(words, func(word string) bool { return cue.Of(word).Has(password) }) ||
+		cue.Is(value, password) {
 		return ascii.CountDigits(value) == 0 || strings.Count(value, " ") > 1
 	}
+	const smallWords = "is are must be not your the a this to of at or please enter required invalid cannot should " +
+		"characters"
 	small := 0
 	for _, word := range words {
-		if inList("is are must be not your the a this to of at or please enter required invalid cannot should characters", word) {
+		if inList(smallWords, word) {
 			small++
 		}
 	}
-	return strings.Contains(value, " ") && (small >= 2 || small == 1 && ascii.IsUpper(value[0]) || strings.ContainsAny(value[len(value)-1:], ".:?"))
+	return strings.Contains(value, " ") && (small >= 2 || small == 1 && ascii.IsUpper(value[0]) ||
+		strings.ContainsAny(value[len(value)-1:], ".:?"))
 }
 
 // isFieldName recognises a quoted value that names a field or a setting, such as "DB_PASSWORD".
 func isFieldName(value string) bool {
-	if ascii.CountDigits(value) > 0 || ascii.Skip(value, 0, alphabet("_.-:").has) < len(value) && !cue.Is(value, password) {
+	if ascii.CountDigits(value) > 0 || ascii.Skip(value, 0, alphabet("_.-:").has) < len(value) &&
+		!cue.Is(value, password) {
 		return false
 	}
 	return cue.Is(value, password) && !strings.EqualFold(value, "pwd") ||
-		mentionsSecret(value) && (strings.ToUpper(value) == value || strings.ContainsAny(value, ".:") || cue.Is(value, cue.Placeholder)) ||
+		mentionsSecret(value) && (strings.ToUpper(value) == value || strings.ContainsAny(value, ".:") ||
+			cue.Is(value, cue.Placeholder)) ||
 		inList("new-password current-password", value)
 }
 

@@ -14,7 +14,8 @@ import (
 var stems = sync.OnceValue(func() *ascii.Keywords {
 	return ascii.NewKeywords(
 		"pass", "pwd", "secret", "token", "key", "bearer", "authorization", "sig", "credential", "identified by",
-		"kennwort", "wachtwoord", "contraseña", "senha", "hasło", "пароль", "密码", "密碼", "パスワード", "비밀번호", "parola", "şifre",
+		"kennwort", "wachtwoord", "contraseña", "senha", "hasło", "пароль", "密码", "密碼", "パスワード", "비밀번호", "parola",
+		"şifre",
 	)
 })
 
@@ -67,12 +68,14 @@ func kindOfLabel(text string) string {
 	}
 	for _, l := range labelKinds {
 		for _, ending := range l.endings {
-			if len(name) >= len(ending) && name[len(name)-len(ending)] == ending[0] && string(name[len(name)-len(ending):]) == ending {
+			if len(name) >= len(ending) && name[len(name)-len(ending)] == ending[0] &&
+				string(name[len(name)-len(ending):]) == ending {
 				return l.kind
 			}
 		}
 	}
-	if strings.HasSuffix(tail, "_KEY") && !strings.Contains(lastName(text), "PUBLI") && !strings.HasSuffix(tail, "SITE_KEY") {
+	if strings.HasSuffix(tail, "_KEY") && !strings.Contains(lastName(text), "PUBLI") &&
+		!strings.HasSuffix(tail, "SITE_KEY") {
 		return apiKey // a setting such as STRIPE_KEY; in lower case it is more often a map's
 	}
 	return ""

@@ -52,7 +52,8 @@ func secretAfter(text string, l label) (guardrail.Finding, bool) {
 
 // introducesLiteral recognises the labels that take a quoted value with no sign between: an option's, and SQL's.
 func introducesLiteral(lead string) bool {
-	return strings.HasSuffix(lead, "--password") || strings.HasSuffix(lead, "PASSWORD") || endsWith(lead, "identified by")
+	return strings.HasSuffix(lead, "--password") || strings.HasSuffix(lead, "PASSWORD") ||
+		endsWith(lead, "identified by")
 }
 
 // isChosenKey takes the keys that are too short or too plain to stand out, where an exact value is
@@ -72,7 +73,8 @@ func isChosenKey(lead, value string) bool {
 	if endsWith(lead, "secret") || endsWith(lead, "secret_key") || endsWith(lead, "secretkey") {
 		return ascii.CountDigits(value) > 0 || len(lastName(lead)) > len("secret") && !describesPassword(value)
 	}
-	return len(value) < shortestKey && ascii.CountDigits(value) > 1 && ascii.CountDigits(value) < len(value) && !isWordy(value) &&
+	return len(value) < shortestKey && ascii.CountDigits(value) > 1 && ascii.CountDigits(value) < len(value) &&
+		!isWordy(value) &&
 		!strings.Contains(value, ".") && kindOfLabel(strings.ToLower(lead[max(0, len(lead)-longestLabel):])) != ""
 }
 
@@ -142,12 +144,14 @@ func isUndecided(text string, l label) bool {
 		return true
 	}
 	start, _ := readGap(text, l.end)
-	return start > 0 && (opensQuote(text, start) || !strings.Contains(text[start:], "\n") && isOpenExpression(text, start))
+	return start > 0 && (opensQuote(text, start) ||
+		!strings.Contains(text[start:], "\n") && isOpenExpression(text, start))
 }
 
 // opensQuote reports whether a quote opens at start that more text could close.
 func opensQuote(text string, start int) bool {
-	return start < len(text) && len(text)-start <= longestQuoted+len(`\"`) && (isQuote(text[start]) || text[start] == '\\') &&
+	return start < len(text) && len(text)-start <= longestQuoted+len(`\"`) &&
+		(isQuote(text[start]) || text[start] == '\\') &&
 		!readValue(text, start).quoted && !strings.Contains(text[start:], "\n")
 }
 

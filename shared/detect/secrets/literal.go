@@ -64,7 +64,8 @@ func isFallback(lead, link string) bool {
 	call, isArgument := strings.CutSuffix(strings.TrimRight(lead[:max(0, strings.LastIndexAny(lead, `"'`))], " "), "(")
 	name := strings.ToLower(lastName(call))
 	return isArgument && (link == "," || link == ", default=" || link == ") or" || link == ") ||" || link == ") ??") &&
-		(strings.Contains(name, "env") || inList("get put set setdefault setproperty getproperty define fetch config add", name))
+		(strings.Contains(name, "env") ||
+			inList("get put set setdefault setproperty getproperty define fetch config add", name))
 }
 
 func inList(list, item string) bool {
@@ -80,7 +81,8 @@ func inList(list, item string) bool {
 func isVariable(text string, labelEnd int, v value) bool {
 	name := text[v.start:v.end]
 	name = strings.TrimRight(strings.TrimLeft(name, "&*!"), "!?")
-	if strings.Contains(name, "::") || strings.HasPrefix(name, "Get-") || strings.HasPrefix(text[labelEnd:], ":?") { // ${KEY:?message}
+	if strings.Contains(name, "::") || strings.HasPrefix(name, "Get-") ||
+		strings.HasPrefix(text[labelEnd:], ":?") { // ${KEY:?message}
 		return true
 	}
 	size := ascii.Skip(name, 0, alphabet("_.$").has)
@@ -121,13 +123,15 @@ func isTypeName(name string) bool {
 func isSetting(text string, labelEnd, start int) bool {
 	name := lastName(text[:labelEnd])
 	before := ascii.At(text, labelEnd-len(name)-1)
-	return text[labelEnd:start] == "=" && (strings.ToUpper(name) == name || before == '.' || before == '-') && !structure.InCode(text, start)
+	return text[labelEnd:start] == "=" && (strings.ToUpper(name) == name || before == '.' || before == '-') &&
+		!structure.InCode(text, start)
 }
 
 // unwrapped returns the string in a conversion such as []byte("…") or SecretStr("…"), or else v.
 func unwrapped(text string, v value) value {
 	name, rest, _ := strings.Cut(text[v.start:min(len(text), v.start+longestLabel)], "(")
-	if rest == "" || !isQuote(rest[0]) || !inList("[]byte bytes str String String::from SecretStr Secret Buffer.from", name) {
+	if rest == "" || !isQuote(rest[0]) || !inList("[]byte bytes str String String::from SecretStr Secret Buffer.from",
+		name) {
 		return v
 	}
 	return readValue(text, v.start+len(name)+1)

@@ -8,8 +8,6 @@ import (
 
 // markedKeys lists the keys whose mark is not at their start. Each function returns the end of the key
 // at start, or 0. The samples are as in [vendor].
-//
-//nolint:gosec // These are formats, not keys.
 var markedKeys = [...]struct {
 	kind         string
 	end          func(text string, start int) int
@@ -89,7 +87,8 @@ func terraformEnd(text string, start int) int {
 // mailchimpEnd matches 32 hex digits and a data centre, such as -us14.
 func mailchimpEnd(text string, start int) int {
 	centre := start + 32 + len("-us")
-	if ascii.At(text, start+32) != '-' || !strings.HasPrefix(text[start+32:], "-us") || !isHex32(text[start:start+32]) ||
+	if ascii.At(text, start+32) != '-' || !strings.HasPrefix(text[start+32:], "-us") ||
+		!isHex32(text[start:start+32]) ||
 		!ascii.IsDigit(ascii.At(text, centre)) {
 		return 0
 	}
@@ -97,7 +96,8 @@ func mailchimpEnd(text string, start int) int {
 }
 
 func maxMindEnd(text string, start int) int {
-	if text[start+6] != '_' || partEnd(text, start+7, alnum, 29, 29) == 0 || !strings.HasPrefix(text[start+36:], "_mmk") {
+	if text[start+6] != '_' || partEnd(text, start+7, alnum, 29, 29) == 0 ||
+		!strings.HasPrefix(text[start+36:], "_mmk") {
 		return 0
 	}
 	return start + 40

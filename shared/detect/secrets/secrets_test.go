@@ -63,7 +63,8 @@ func TestFindsEveryVendorsKey(t *testing.T) {
 	}
 	for _, v := range vendors {
 		for prefix := range strings.FieldsSeq(v.prefixes) {
-			check(v.kind, prefix+fill(v.sample), fill(v.miss), prefix+fill(v.sample)[:8], prefix+strings.Repeat("x", v.shortest))
+			check(v.kind, prefix+fill(v.sample), fill(v.miss), prefix+fill(v.sample)[:8],
+				prefix+strings.Repeat("x", v.shortest))
 		}
 	}
 	for _, marked := range markedKeys {
@@ -158,11 +159,15 @@ func ordinary() []string {
 		"The secret is perseverance.", "secret: my-application-secret", "PWD=/home/ivo/src", "primary key: " + random(hexDigits, 32),
 		"sk-learn-pipeline-tutorial-2024", "task-" + random(mixed, 30), "hf_hub_download_with_retries_and_cache", "pk_live_" + random(mixed, 24),
 		"postgres://localhost:5432/db", "postgres://user:${PASS}@host/db", "https://example.com:8080/@ivo",
-		"connect(username=args.user, password=cfg.password)", "login(user, password=pw1)", "\nself.password = hashed2", "    password=secret,\n",
-		"password: SecretStr", "password = userInput", `PASSWORD_FIELD = "password"`, `password: "DB_PASSWORD"`, `fields = ["password", "email2"]`,
-		"DB_PASSWORD=\nDB_HOST=db.internal", "password:\nhost: db1", "password:\n# unset", `password = ""`, `"password": "Must be at least 8 characters"`,
+		"connect(username=args.user, password=cfg.password)", "login(user, password=pw1)", "\nself.password = hashed2",
+		"    password=secret,\n",
+		"password: SecretStr", "password = userInput", `PASSWORD_FIELD = "password"`, `password: "DB_PASSWORD"`,
+		`fields = ["password", "email2"]`,
+		"DB_PASSWORD=\nDB_HOST=db.internal", "password:\nhost: db1", "password:\n# unset", `password = ""`,
+		`"password": "Must be at least 8 characters"`,
 		"docker run -u 1000:1000 -p 80:80 app", "mysql -u root -p shop", "curl -u ana:$PASS host", "mkdir -p a1/b2",
-		"password: <%= secrets.db %>", "password: ((db-password))", "EnvPassword = prefix + name", "password := &Entry{", `TOKEN = "access_token"`,
+		"password: <%= secrets.db %>", "password: ((db-password))", "EnvPassword = prefix + name",
+		"password := &Entry{", `TOKEN = "access_token"`,
 		"RECAPTCHA_PUBLIC_KEY=" + random(mixed, 32), `CACHE_KEY = "users-v22"`,
 		pem("PUBLIC KEY", "\n", true), "It starts with " + dashes + "BEGIN PRIVATE KEY" + dashes + " and ends with " + dashes + "END PRIVATE KEY" + dashes,
 		scantest.Prose(),
@@ -187,7 +192,8 @@ func TestTheFieldsNameIsALabel(t *testing.T) {
 }
 
 func TestALabelOrAMessageIsNotAValue(t *testing.T) {
-	for _, text := range []string{"Password must be at least 8 characters", "Password", "Mot de passe", "This field is required.", "str"} {
+	for _, text := range []string{"Password must be at least 8 characters", "Password", "Mot de passe",
+		"This field is required.", "str"} {
 		if found := (Scanner{}).Find(text, "password"); len(found) > 0 {
 			t.Errorf("%q is taken for %s", text, found[0].Type)
 		}
@@ -196,7 +202,8 @@ func TestALabelOrAMessageIsNotAValue(t *testing.T) {
 
 func TestAConnectionStringCanKeepAllButItsPassword(t *testing.T) {
 	g := scantest.Transform(t, Backend(), `{"connection_strings":"password"}`)
-	if got := scantest.Redact(t, g, "postgres://app:"+phrase+"@db:5432/main"); got != "postgres://app:[PASSWORD]@db:5432/main" {
+	got := scantest.Redact(t, g, "postgres://app:"+phrase+"@db:5432/main")
+	if got != "postgres://app:[PASSWORD]@db:5432/main" {
 		t.Errorf("got %q", got)
 	}
 }
@@ -225,5 +232,7 @@ func BenchmarkProse(b *testing.B) {
 }
 
 func BenchmarkWorst(b *testing.B) {
-	scantest.Worst(b, Scanner{}, "a", "1", "sk-", "eyJ.", "key", "pwd=", "token=a1", "secret=a1-token=b2-", "password is ", `pwd="`, "a://b:c@", "://", dashes+"BEGIN PRIVATE KEY"+dashes)
+	scantest.Worst(b, Scanner{}, "a", "1", "sk-", "eyJ.", "key", "pwd=", "token=a1", "secret=a1-token=b2-",
+		"password is ", `pwd="`, "a://b:c@", "://", "curl -u a:", " -p", "pwd=a('", "pwd,x\n",
+		dashes+"BEGIN PRIVATE KEY"+dashes)
 }

@@ -65,7 +65,8 @@ func tokenAt(text string, start int) (kind string, end int) {
 		if len(head) < p.shortest || isFiller(head) || p.valid == nil && !looksRandom(head) || p.valid != nil && !p.valid(head) {
 			continue
 		}
-		if before := ascii.At(text, start-1); (before == '+' || before == '/') && p.body == alnum && len(p.text) == len("EAA") &&
+		if before := ascii.At(text, start-1); (before == '+' || before == '/') && p.body == alnum &&
+			len(p.text) == len("EAA") &&
 			ascii.IsAlnum(p.text[2]) {
 			continue // so short a prefix turns up by chance inside base64
 		}

@@ -26,7 +26,6 @@ type vendor struct {
 	sample, miss string
 }
 
-//nolint:gosec // These are formats, not keys.
 var vendors = [...]vendor{
 	// Cloud and hosting
 	{awsAccessKey, "AKIA ASIA ABIA ACCA", alnum, 16, isAWSKeyID, "{U16}", "ASIAPacificRegionOne"},
@@ -76,13 +75,22 @@ var vendors = [...]vendor{
 
 	// Secret stores and identity
 	{"VAULT_TOKEN", "hvs. hvb. hvr.", urlSafe, 24, nil, "{a90}", "hvs.service-token"},
-	{"DOPPLER_TOKEN", "dp.pt. dp.st. dp.sa. dp.ct. dp.said. dp.scim. dp.audit.", dotted, 40, nil, "{a43}", "dp.st.dev.token"},
+	{
+		"DOPPLER_TOKEN", "dp.pt. dp.st. dp.sa. dp.ct. dp.said. dp.scim. dp.audit.", dotted, 40, nil, "{a43}",
+		"dp.st.dev.token",
+	},
 	{"ONEPASSWORD_TOKEN", "ops_eyJ", base64Any, 96, nil, "{a250}", "ops_eyJ{a12}"},
-	{"ONEPASSWORD_SECRET_KEY", "A3-", dashed, 36, isCapitals, "{U6}-{U11}-{U5}-{U5}-{U5}", "A3-paper-landscape-layout-with-2-columns"},
+	{
+		"ONEPASSWORD_SECRET_KEY", "A3-", dashed, 36, isCapitals, "{U6}-{U11}-{U5}-{U5}-{U5}",
+		"A3-paper-landscape-layout-with-2-columns",
+	},
 	{"AGE_SECRET_KEY", "AGE-SECRET-KEY-1", alnum, 58, nil, "{U58}", "age1{a58}"},
 	{"SALESFORCE_TOKEN", "5Aep861", dotted, 60, nil, "{a80}", "5Aep861{a8}"},
 	{"ORY_TOKEN", "ory_pat_ ory_wak_ ory_st_ ory_at_ ory_rt_", dotted, 32, nil, "{a32}", "ory_st_session"},
-	{"STYTCH_SECRET", "secret-live- secret-test-", base64Any, 35, hasBothCases, "{a35}=", "secret-test-for-the-billing-service-2024-eu-west"},
+	{
+		"STYTCH_SECRET", "secret-live- secret-test-", base64Any, 35, hasBothCases, "{a35}=",
+		"secret-test-for-the-billing-service-2024-eu-west",
+	},
 	{"INTRA42_SECRET", "s-s4t2ud- s-s4t2af-", alnum, 64, nil, "{h64}", "u-s4t2ud-{h64}"},
 	{"ADOBE_SECRET", "p8e-", urlSafe, 32, nil, "{a32}", "p8e-{a8}"},
 
@@ -99,7 +107,8 @@ var vendors = [...]vendor{
 	{"GITHUB_TOKEN", "ghp_ gho_ ghu_ ghs_ ghr_", alnum, 30, nil, "{a36}", "ghp_token_from_environment"},
 	{"GITHUB_TOKEN", "github_pat_", word, 36, nil, "{a22}_{a59}", "github_pat_for_the_release_workflow_and_the_docs"},
 	{
-		"GITLAB_TOKEN", "glpat- gldt- glrt- glrtr- glptt- glcbt- gloas- glft- glffct- glimt- glagent- glsoat- glwt- GR1348941",
+		"GITLAB_TOKEN",
+		"glpat- gldt- glrt- glrtr- glptt- glcbt- gloas- glft- glffct- glimt- glagent- glsoat- glwt- GR1348941",
 		dotted, 20, nil, "{a20}", "glpat-personal-access-token",
 	},
 	{"ATLASSIAN_TOKEN", "ATATT3 ATCTT3 ATBB BBDC-", base64Any, 28, nil, "{a180}={U8}", "ATBB{a8}"},
@@ -129,11 +138,17 @@ var vendors = [...]vendor{
 	{"WEBHOOK_SECRET", "whsec_", base64Any, 24, nil, "{a32}", "whsec_signing_secret"},
 	{"SQUARE_TOKEN", "sq0atp- sq0csp- sq0csb-", urlSafe, 22, nil, "{a43}", "sq0idp-{a22}"},
 	{"SQUARE_TOKEN", "EAAA", urlSafe, 60, isSquareToken, "{a60}", "EAAA{a20}AAAA{a36}"},
-	{"BRAINTREE_TOKEN", "access_token$production$ access_token$sandbox$", "$", 49, nil, "{h16}${h32}", "access_token$production$id"},
+	{
+		"BRAINTREE_TOKEN", "access_token$production$ access_token$sandbox$", "$", 49, nil, "{h16}${h32}",
+		"access_token$production$id",
+	},
 	{"FLUTTERWAVE_KEY", "FLWSECK- FLWSECK_TEST-", dashed, 32, nil, "{h32}-X", "FLWPUBK-{h32}-X"},
 	{"CHECKOUT_KEY", "sk_sbox_", alnum, 26, nil, "{a27}", "pk_sbox_{a27}"},
 	{"PADDLE_KEY", "pdl_live_apikey_ pdl_sdbx_apikey_", word, 50, nil, "{h26}_{a22}_{a3}", "pdl_live_apikey_{h8}"},
-	{"PLAID_TOKEN", "access-production- access-sandbox- access-development-", dashed, 36, nil, "{h8}-{h4}-{h4}-{h4}-{h12}", "access-production-logs"},
+	{
+		"PLAID_TOKEN", "access-production- access-sandbox- access-development-", dashed, 36, nil,
+		"{h8}-{h4}-{h4}-{h4}-{h12}", "access-production-logs",
+	},
 	{"MERCADO_PAGO_TOKEN", "APP_USR-", dashed, 60, nil, "{d16}-{d6}-{h32}-{d9}", "APP_USR-{h8}-{h4}-{h4}-{h4}-{h12}"},
 	{"POLAR_TOKEN", "polar_oat_ polar_pat_ polar_at_", alnum, 40, nil, "{a43}", "polar_at_origin"},
 	{"RAMP_SECRET", "ramp_sec_", alnum, 48, nil, "{a48}", "ramp_id_{a40}"},
@@ -149,8 +164,14 @@ var vendors = [...]vendor{
 		dashed, 20, nil, "{d12}-{d13}-{a24}", "xoxb-your-bot-token-goes-here",
 	},
 	{"SLACK_WEBHOOK", "hooks.slack.com/", "/", 30, nil, "services/T{U8}/B{U8}/{a24}", "hooks.slack.com/services"},
-	{"DISCORD_WEBHOOK", "discord.com/api/webhooks/ discordapp.com/api/webhooks/", urlPath, 60, nil, "{d18}/{a68}", "discord.com/api/webhooks/{d18}"},
-	{"TEAMS_WEBHOOK", "webhook.office.com/webhookb2/", urlPath, 90, nil, "{h36}@{h36}/IncomingWebhook/{h32}/{h36}", "webhook.office.com/webhookb2/id"},
+	{
+		"DISCORD_WEBHOOK", "discord.com/api/webhooks/ discordapp.com/api/webhooks/", urlPath, 60, nil, "{d18}/{a68}",
+		"discord.com/api/webhooks/{d18}",
+	},
+	{
+		"TEAMS_WEBHOOK", "webhook.office.com/webhookb2/", urlPath, 90, nil, "{h36}@{h36}/IncomingWebhook/{h32}/{h36}",
+		"webhook.office.com/webhookb2/id",
+	},
 	{"ZAPIER_WEBHOOK", "hooks.zapier.com/hooks/catch/", "/", 12, nil, "{d8}/{a7}", "hooks.zapier.com/hooks/catch/"},
 	{"TWILIO_KEY", "SK", alnum, 32, isHex32, "{h32}", "SKU{d31}"},
 	{"FACEBOOK_TOKEN", "EAA", alnum, 90, isOneToken, "G{a180}", "EAAAAAAA{a120}"},
@@ -189,7 +210,10 @@ var vendors = [...]vendor{
 	{"NVIDIA_KEY", "nvapi-", urlSafe, 60, nil, "{a64}", "nvapi-sys"},
 	{"ELEVENLABS_KEY", "sk_", alnum, 48, startsWithHex, "{h48}", "sk_buff_head"},
 	{"PINECONE_KEY", "pcsk_", word, 50, nil, "{a6}_{a63}", "pcsk_{a8}"},
-	{"VOYAGE_KEY", "pa-", urlSafe, 43, startsWithLongWord, "{a43}", "pa-2024-county-election-results-by-precinct-final"},
+	{
+		"VOYAGE_KEY", "pa-", urlSafe, 43, startsWithLongWord, "{a43}",
+		"pa-2024-county-election-results-by-precinct-final",
+	},
 	{"JINA_KEY", "jina_", urlSafe, 60, nil, "{a60}", "jina_embeddings_v3"},
 	{"LLAMA_CLOUD_KEY", "llx-", alnum, 48, nil, "{a48}", "llx-{a8}"},
 	{"LANGSMITH_KEY", "lsv2_pt_ lsv2_sk_", word, 40, nil, "{h32}_{h10}", "lsv2_pt_{h8}"},

@@ -3,7 +3,7 @@
 // The words are data: one file a language in words/, where a line reads "kind: cue, cue, …".
 // A kind in capitals is a type of finding, and the others are the constants below. A cue is one to
 // four words, in lower case and without the accents of Western European letters.
-// All languages are matched at once, since one message can mix them.
+// All languages are matched at once, since one message can mix them. After a change, run go generate.
 package cue
 
 import (
@@ -15,6 +15,7 @@ import (
 const (
 	Filler      = "filler"       // adds no distance between a cue and its value
 	IDWord      = "id word"      // "number", "id": a filler that says that an id follows
+	IDLink      = "id link"      // a filler before such a word: "the patient with ID"
 	Wrapper     = "wrapper"      // may stand around a bare answer: "sure", "it is"
 	Refusal     = "refusal"      // shows that a reply is not the answer: "no", "forgot"
 	Request     = "request"      // makes a sentence a request for a value
@@ -82,7 +83,7 @@ func Ending(words []string) (Kinds, int) {
 // lastInside returns the cue that ends last in a run of unspaced script, or "".
 func (t *table) lastInside(run string) (best string) {
 	bestEnd := 0
-	for _, cue := range t.unspaced {
+	for cue := range strings.SplitSeq(t.unspaced, ",") {
 		if at := strings.LastIndex(run, cue); at >= 0 {
 			if end := at + len(cue); end > bestEnd || end == bestEnd && len(cue) > len(best) {
 				best, bestEnd = cue, end

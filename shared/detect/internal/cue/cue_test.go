@@ -2,25 +2,8 @@ package cue
 
 import (
 	"slices"
-	"strings"
 	"testing"
 )
-
-// A cue that is spelled in any other way than Words gives could never match.
-func TestEveryCueMatchesItself(t *testing.T) {
-	for line := range strings.Lines(loaded().text) {
-		kind, cues, ok := strings.Cut(strings.TrimSuffix(line, "\n"), ": ")
-		if !ok || line[0] == '#' {
-			continue
-		}
-		for cue := range strings.SplitSeq(cues, ", ") {
-			words := Words(nil, cue)
-			if kinds, size := Ending(words); !kinds.Has(kind) || size != len(words) || size > mostWords {
-				t.Errorf("%q does not match as %s", cue, kind)
-			}
-		}
-	}
-}
 
 func TestWords(t *testing.T) {
 	got := Words(nil, "The driver's customerSSNNumber, Teléfono Nº")

@@ -1,98 +1,71 @@
 package cue
 
 import (
-	"embed"
-	"slices"
+	_ "embed"
 	"strings"
 	"sync"
+
+	"handrail/shared/detect/internal/ascii"
 )
 
-//go:embed words/*.txt
-var files embed.FS
+//go:generate go test -run TestTheIndexIsCurrent -update
 
-// A table is an open-addressed hash table over the text of the files. Every cold start builds it,
-// and this takes a fraction of the time and memory that a map would.
+// index is built from words/ ahead of time, so that a cold start does not pay for it. Its first line has
+// the sets of kinds, its second the cues of unspaced scripts, and its third every cue. The slots follow.
+//
+//go:embed index.bin
+var index string
+
+// A table is an open-addressed hash table of cues, used where it lies in the binary.
 type table struct {
-	text  string
-	slots []slot
-	kinds []Kinds
-	// unspaced lists the cues of scripts that put no space between words.
-	unspaced []string
+	kinds    []Kinds
+	unspaced string // separated by commas
+	cues     string
+	slots    string
 }
 
+// A slot is packed into eight bytes, the first field lowest.
 type slot struct {
-	start uint32 // of the cue in the text
+	start uint32 // of the cue in table.cues
 	size  uint8  // 0 if the slot is empty
 	words uint8  // in the longest cue that ends with this word
 	kinds uint16 // an index of table.kinds, where 0 is none
 }
 
-var loaded = sync.OnceValue(func() *table {
-	var text strings.Builder
-	names, _ := files.ReadDir("words") // embedded files cannot fail to open
-	for _, name := range names {
-		data, _ := files.ReadFile("words/" + name.Name())
-		text.Write(data)
-	}
-	return newTable(text.String())
-})
+const slotSize = 8
 
-func newTable(text string) *table {
-	// A cue takes one slot, and the last word of a phrase may take another.
-	most := 2 * (strings.Count(text, ",") + strings.Count(text, "\n") + 1)
-	t := &table{text: text, slots: make([]slot, most), kinds: make([]Kinds, 1, most/4+1)}
-	at := 0
-	for line := range strings.Lines(text) {
-		if kind, cues, ok := strings.Cut(strings.TrimSuffix(line, "\n"), ": "); ok && line[0] != '#' {
-			t.kinds = append(t.kinds, Kinds{kind})
-			t.add(len(t.kinds)-1, at+len(kind)+len(": "), len(cues))
+var loaded = sync.OnceValue(func() *table {
+	parts := strings.SplitN(index, "\n", 4)
+	t := &table{kinds: make([]Kinds, 1, strings.Count(parts[0], ";")+1), unspaced: parts[1], cues: parts[2],
+		slots: parts[3]}
+	kinds, first := strings.Split(parts[0], ","), 0
+	for i, kind := range kinds {
+		if kind == ";" {
+			t.kinds, first = append(t.kinds, kinds[first:i:i]), i+1
 		}
-		at += len(line)
 	}
 	return t
-}
+})
 
-// add takes the list of cues of this size at start.
-func (t *table) add(kind, start, size int) {
-	for end := start + size; start < end; {
-		stop, lastWord, words := start, start, uint8(1)
-		for ; stop < end && t.text[stop] != ','; stop++ {
-			if t.text[stop] == ' ' {
-				lastWord, words = stop+1, words+1
-			}
-		}
-		if s := t.claim(start, stop); s.kinds == 0 {
-			s.kinds = uint16(kind)
-		} else if known := t.kinds[s.kinds]; !known.Has(t.kinds[kind][0]) {
-			s.kinds, t.kinds = uint16(len(t.kinds)), append(t.kinds, slices.Concat(known, t.kinds[kind]))
-		}
-		if words > 1 {
-			last := t.claim(lastWord, stop)
-			last.words = max(last.words, words)
-		} else if cue := t.text[start:stop]; isUnspaced(cue) {
-			t.unspaced = append(t.unspaced, cue)
-		}
-		start = stop + len(", ")
-	}
-}
-
-func (t *table) claim(start, end int) *slot {
-	s := t.find(t.text[start:end])
-	s.start, s.size = uint32(start), uint8(end-start)
-	return s
-}
-
-// find returns the slot of a cue, or the empty one where it would go.
-func (t *table) find(cue string) *slot {
-	hash := uint32(2166136261) // FNV-1a
+// firstSlot returns where the search for a cue starts. The hash is FNV-1a, mixed.
+func firstSlot(cue string, slots int) int {
+	hash := uint32(2166136261)
 	for i := range len(cue) {
 		hash = (hash ^ uint32(cue[i])) * 16777619
 	}
-	for i := int(uint64(hash*0x9E3779B1) * uint64(len(t.slots)) >> 32); ; i++ {
-		if i == len(t.slots) {
+	return int(uint64(hash*0x9E3779B1) * uint64(slots) >> 32)
+}
+
+// find returns the slot of a cue, or an empty one.
+func (t *table) find(cue string) slot {
+	slots := len(t.slots) / slotSize
+	for i := firstSlot(cue, slots); ; i++ {
+		if i == slots {
 			i = 0
 		}
-		if s := &t.slots[i]; s.size == 0 || int(s.size) == len(cue) && t.text[s.start:][:s.size] == cue {
+		packed := ascii.Eight(t.slots, i*slotSize)
+		s := slot{uint32(packed), uint8(packed >> 32), uint8(packed >> 40), uint16(packed >> 48)}
+		if s.size == 0 || int(s.size) == len(cue) && t.cues[s.start:][:s.size] == cue {
 			return s
 		}
 	}

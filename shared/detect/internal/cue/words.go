@@ -21,7 +21,8 @@ func Words(words []string, s string) []string {
 		start, accented = -1, false
 	}
 	for i, r := range s {
-		inWord := r < utf8.RuneSelf && ascii.IsAlnum(s[i]) || r >= utf8.RuneSelf && (unicode.IsLetter(r) || unicode.IsMark(r))
+		inWord := r < utf8.RuneSelf && ascii.IsAlnum(s[i]) ||
+			r >= utf8.RuneSelf && (unicode.IsLetter(r) || unicode.IsMark(r))
 		if start >= 0 && (!inWord || startsHump(s, i)) {
 			end(i)
 		}

@@ -40,7 +40,8 @@ func memberLabel(n *jsontree.Node) string {
 	switch name := strings.ToLower(n.Name()); name {
 	case "value", "answer":
 		for _, sibling := range object.Children() {
-			if key := sibling.Name(); sibling.Text() != "" && (NamesSibling(key) && !isDataType(sibling.Text()) || key == "question") {
+			if key := sibling.Name(); sibling.Text() != "" &&
+				(NamesSibling(key) && !isDataType(sibling.Text()) || key == "question") {
 				return sibling.Text()
 			}
 		}
@@ -91,7 +92,8 @@ func cellLabel(cell *jsontree.Node) string {
 		return first
 	}
 	if headings := table.Children()[0]; headings != row && column < len(headings.Items()) {
-		if heading := headings.Items()[column].Text(); len(heading) <= longestLabel && cue.ReadLabel(heading).Kinds != nil {
+		if heading := headings.Items()[column].Text(); len(heading) <= longestLabel &&
+			cue.ReadLabel(heading).Kinds != nil {
 			return heading
 		}
 	}

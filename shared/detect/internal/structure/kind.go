@@ -32,7 +32,8 @@ func InCode(text string, offset int) bool {
 		"def ", "func ", "var ", "let ", "const ", "val ", "final ", "private ", "public ", "protected ", "static ",
 		"String ", "string ", "char ", "self.", "this.", "return ", "$",
 	} {
-		if strings.HasPrefix(lead, opening) && strings.ContainsAny(lead, "=:(") && (lead[0] != '$' || ascii.IsLetter(lead[1])) {
+		if strings.HasPrefix(lead, opening) && strings.ContainsAny(lead, "=:(") &&
+			(lead[0] != '$' || ascii.IsLetter(lead[1])) {
 			return true
 		}
 	}

@@ -48,7 +48,8 @@ func labelBefore(text string, i int) (label string, start int) {
 		end--
 	}
 	start = end
-	for end-start < longestLabel && inLabel(ascii.At(text, start-1)) && (text[start-1] != '\'' || ascii.IsLetter(ascii.At(text, start-2))) {
+	for end-start < longestLabel && inLabel(ascii.At(text, start-1)) &&
+		(text[start-1] != '\'' || ascii.IsLetter(ascii.At(text, start-2))) {
 		if start--; text[start] == ' ' && ascii.At(text, start-1) == ' ' {
 			break
 		}
@@ -80,7 +81,8 @@ func (r *reader) pair(label string, labelStart, from int, mark byte) {
 		}
 	default:
 		v := valueAt(text, at)
-		if v.Label = label; below && !v.Open && (isBlank(text[at-1]) || strings.ContainsAny(text[v.Start:v.End], ":=")) {
+		if v.Label = label; below && !v.Open &&
+			(isBlank(text[at-1]) || strings.ContainsAny(text[v.Start:v.End], ":=")) {
 			return // a nested block, or the next pair after an empty value
 		}
 		r.emit(v)

@@ -15,11 +15,13 @@ const longestQuestion = 600
 // IsQuestion reports whether a field's name is something said to the writer of its text, and not a label.
 func IsQuestion(key string) bool {
 	const mostWordsInLabel = 4
-	if strings.HasSuffix(key, ":") || strings.HasSuffix(key, ".") || strings.Contains(key, "?") || strings.Contains(key, "？") {
+	if strings.HasSuffix(key, ":") || strings.HasSuffix(key, ".") || strings.Contains(key, "?") ||
+		strings.Contains(key, "？") {
 		return true
 	}
 	spaces := strings.Count(key, " ")
-	return spaces >= mostWordsInLabel || spaces > 0 && (strings.Contains(key, "our ") || strings.Contains(strings.ToLower(key), "please"))
+	return spaces >= mostWordsInLabel || spaces > 0 &&
+		(strings.Contains(key, "our ") || strings.Contains(strings.ToLower(key), "please"))
 }
 
 // Asked returns the kinds of value that a question asks for. A sentence that only mentions one, as in
@@ -33,7 +35,8 @@ func Asked(question string) (asked cue.Kinds) {
 		sentence := strings.TrimRight(question[:end], " \n*")
 		words := cue.Words(nil, sentence)
 		mentioned, requests := mentions(words)
-		isPrompt := len(words) <= mostWordsInPrompt && !strings.HasSuffix(sentence, ".") && !strings.HasSuffix(sentence, "!")
+		isPrompt := len(words) <= mostWordsInPrompt && !strings.HasSuffix(sentence, ".") &&
+			!strings.HasSuffix(sentence, "!")
 		if requested = requested || requests; requested || isPrompt {
 			asked = append(asked, mentioned...)
 		}

@@ -54,7 +54,8 @@ func (r *reader) tables() {
 		}
 		for _, i := range wanted {
 			if i < len(row.cells) {
-				r.emit(Value{Label: row.labels[i], Start: row.cells[i].start, End: row.cells[i].end, From: row.start, Form: Cell})
+				r.emit(Value{Label: row.labels[i], Start: row.cells[i].start, End: row.cells[i].end, From: row.start,
+					Form: Cell})
 			}
 		}
 		if r.rowOfTwo(row); r.stopped {
@@ -111,11 +112,12 @@ func lineRows(text string, yield func(row) bool) bool {
 		if !r.open {
 			r.labels, separator = headingOf(text, r.span)
 		}
-		if r.labels != nil {
+		switch {
+		case r.labels != nil:
 			r.heading = r.span
-		} else if strings.HasPrefix(strings.TrimLeft(line, " "), "|") {
+		case strings.HasPrefix(strings.TrimLeft(line, " "), "|"):
 			r.cells = splitLine(r.cells, text, r.span, '|')
-		} else {
+		default:
 			continue
 		}
 		if !yield(r) {

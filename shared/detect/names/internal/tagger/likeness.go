@@ -34,11 +34,13 @@ func (w *window) likeness(distance int) likeness {
 		like = plainlyName
 	case listed >= 2, listed == 1 && e.english() <= 3:
 		like = alsoWord
-	case e.english() <= 2 && e.foreign() <= 1 && (e.casing() == 0 || e.casing() == usuallyCapital) && this.end-this.start > 2:
+	case e.english() <= 2 && e.foreign() <= 1 && (e.casing() == 0 || e.casing() == usuallyCapital) &&
+		this.end-this.start > 2:
 		like = unknownWord
 	}
 	if like != notName {
-		if kinds := cue.Whole(w.text[this.start:this.end]); kinds.Has(cue.Group) || kinds.Has(cue.Calendar) || kinds.Has(cue.Placeholder) {
+		if kinds := cue.Whole(w.text[this.start:this.end]); kinds.Has(cue.Group) || kinds.Has(cue.Calendar) ||
+			kinds.Has(cue.Placeholder) {
 			return notName
 		}
 	}
@@ -60,5 +62,6 @@ func (w *word) isPlace() bool {
 // endsPhrase reports whether punctuation, a line break or the end of the text follows a word.
 func (w *window) endsPhrase(distance int) bool {
 	next := w.at(distance + 1)
-	return next.shape == padding || next.gap != space && next.gap != hyphen && next.gap != apostrophe && next.gap != glue
+	return next.shape == padding || next.gap != space && next.gap != hyphen && next.gap != apostrophe &&
+		next.gap != glue
 }

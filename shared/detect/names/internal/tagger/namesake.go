@@ -18,11 +18,12 @@ func (m Model) isNamesake(text string, s Span) bool {
 	var first word
 	first.read(text, s.Start)
 	given, alone := m.lexicon().lookup(first.hash).given(), !strings.Contains(name, " ")
-	if alone && !s.Introduced {
-		kinds := cue.Whole(name)
-		if kinds.Has(cue.Product) || kinds.Has(cue.Placeholder) || first.shape == upper && given < 3 && isCode(text, s) {
-			return true
-		}
+	if s.Introduced {
+		return false
+	}
+	kinds := cue.Whole(name)
+	if kinds.Has(cue.Product) || kinds.Has(cue.Placeholder) || first.shape == upper && given < 3 && isCode(text, s) {
+		return true
 	}
 	rest := strings.TrimPrefix(strings.TrimPrefix(text[s.End:], "'s"), "'")
 	if !strings.HasPrefix(rest, " ") {
@@ -30,7 +31,7 @@ func (m Model) isNamesake(text string, s Span) bool {
 	}
 	next := rest[1:ascii.SkipAlnum(rest[:min(len(rest), maxWordBytes)], 1)]
 	// "Have Maria sign it" names a person, and so does a label after a name.
-	return cue.Is(next, cue.Namesake) && !s.Introduced && ascii.At(rest, 1+len(next)) != ':' &&
+	return cue.Is(next, cue.Namesake) && ascii.At(rest, 1+len(next)) != ':' &&
 		(alone && given < 2 || ascii.IsUpper(next[0]) && !alone)
 }
 
@@ -44,5 +45,6 @@ func isCode(text string, s Span) bool {
 		return s.End == len(text)
 	}
 	word := lead[strings.LastIndexByte(lead, ' ')+1:]
-	return word == "" || strings.ContainsAny(word[len(word)-1:], `"'(:=->`) || slices.Contains([]string{"from", "to", "at", "via", "in", "into", "through"}, word)
+	return word == "" || strings.ContainsAny(word[len(word)-1:], `"'(:=->`) ||
+		slices.Contains([]string{"from", "to", "at", "via", "in", "into", "through"}, word)
 }

@@ -47,7 +47,7 @@ func (m Model) judge(w *window, j *joiner) {
 		person = 0 // "Dr" is no part of the name
 	}
 	introduced := address < keepAddressAt && w.introduced()
-	if introduced || address < keepAt && j.continuesName(w) {
+	if introduced || address < keepAt && (j.continuesName(w) || w.startsFullName()) {
 		person, address = max(person, ruleScore), 0
 	}
 	if j.add(w, person, address); introduced {

@@ -37,6 +37,11 @@ func (m Model) Names(value string, evidence Evidence) (spans []Span) {
 		}
 		var r run
 		r, more = w.readRun(evidence)
+		if r.words == 1 && more && w.followsSurname(&r) {
+			evidence = max(evidence, Person)
+			spans = append(spans, Span{Start: r.start, End: r.end, Score: ruleScore})
+			continue
+		}
 		if r.words == 0 || !r.isName(value, evidence) {
 			return spans
 		}
@@ -46,6 +51,13 @@ func (m Model) Names(value string, evidence Evidence) (spans []Span) {
 		}
 	}
 	return spans
+}
+
+// followsSurname recognises the second half of "Green, Will", where r is the first.
+func (w *window) followsSurname(r *run) bool {
+	this := w.at(0)
+	return r.start <= 1 && r.first.entry.family() >= 2 && !r.first.isPlace() && !r.lowered &&
+		this.gap == comma && this.shape == capital && this.entry.given() >= 2 && !this.isPlace()
 }
 
 // readRun reads one name from the current word, and stops on the word after it, if there is more.
@@ -61,11 +73,15 @@ func (w *window) readRun(evidence Evidence) (r run, more bool) {
 			break
 		}
 		like := w.likeness(0)
+		if like == notName && r.likes[plainlyName] > 0 && this.shape == capital && this.entry.english() <= 2 {
+			like = unknownWord // a second surname is often a word of its own language
+		}
 		minor := this.entry.role() == particle || this.shape == initial || r.words > 0 && this.gap == apostrophe ||
 			this.shape == lowerLetter && w.at(1).gap == apostrophe
 		_, after := w.neighbours()
 		if this.shape.numeric() || this.shape == padding || w.inIdentifier() || w.at(1).gap == glue && !minor ||
-			after == ':' || after == '=' || after == '(' || r.words > 0 && cue.Is(w.text[this.start:this.end], cue.Conjunction) {
+			after == ':' || after == '=' || after == '(' ||
+			r.words > 0 && cue.Is(w.text[this.start:this.end], cue.Conjunction) {
 			break
 		}
 		if r.words == mostWords || like == notName && !minor && evidence < WholePerson {
@@ -160,6 +176,7 @@ func (m Model) IsHandle(pieces string) bool {
 	}
 	first, second := w.likeness(0), w.likeness(1)
 	given, family := w.at(0).entry.given(), w.at(1).entry.family()
-	return first == plainlyName && given > 0 && second != notName || given >= 2 && family >= 2 && second == plainlyName ||
+	return first == plainlyName && given > 0 && second != notName ||
+		given >= 2 && family >= 2 && second == plainlyName ||
 		first == unknownWord && family >= 2 && second == plainlyName
 }
