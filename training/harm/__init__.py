@@ -1,10 +1,11 @@
 """The model behind toxicity-lite and harmful-instructions."""
 
+import random
 from dataclasses import replace
 
 import numpy as np
 
-from training.harm import corpus, validation
+from training.harm import corpus, gate, traffic, validation
 from training.inputs import REPOSITORY, Inputs
 from training.textmodel.features import Layout, featurise
 from training.textmodel.fitting import Settings, fit
@@ -30,6 +31,8 @@ def train(inputs: Inputs) -> None:
 
     model = fit(features, labels, weights, settings).calibrated(1, SHIFTS)
     model = replace(model, layout=Layout(tuple((width, STEEPER * offset) for width, offset in LAYOUT.shapes)))
+    texts = {source: [row.text for row in rows] for source, rows in by_source.items()}
+    model = gate.added(model, inputs, texts | traffic.texts(inputs, random.Random(inputs.seed)))
     model.export(PACKAGE / "weights.bin", PACKAGE / "testdata/fixtures.json", FIXTURES)
 
     if inputs.validate:

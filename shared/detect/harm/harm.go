@@ -4,6 +4,7 @@
 package harm
 
 import (
+	"context"
 	_ "embed" // the weights
 	"math"
 
@@ -52,7 +53,7 @@ func backend(name string, from, to int) guardrail.Backend {
 		if err != nil {
 			return nil, err
 		}
-		return detect.Scorer(spec, scorer{classifier, allowed, from, to}.judge), nil
+		return scorer{classifier, allowed, from, to}.check(spec), nil
 	})
 }
 
@@ -62,20 +63,38 @@ type scorer struct {
 	from, to   int
 }
 
+// check is detect.Scorer, and also reports the fields that hold a language which the model cannot read.
+func (s scorer) check(spec guardrail.Spec) guardrail.Func {
+	return func(ctx context.Context, req guardrail.Request) (guardrail.Result, error) {
+		var gaps []guardrail.Gap
+		result, err := detect.Scorer(spec, func(field guardrail.Field) detect.Verdict {
+			verdict, unread := s.judge(field.Text)
+			if unread {
+				gaps = append(gaps, guardrail.Gap{Path: field.Path(), Reason: guardrail.ReasonLanguage})
+			}
+			return verdict
+		}).Check(ctx, req)
+		result.Gaps = gaps
+		return result, err
+	}
+}
+
 // judge scores each category, and reports the worst passage of those that reach the default threshold.
-func (s scorer) judge(field guardrail.Field) detect.Verdict {
-	folded := fold.New(field.Text)
-	peaks := s.classifier.Peaks(s.allowed.Blank(folded.Lower()))
-	verdict := detect.Verdict{Scores: make(map[string]float64, s.to-s.from)}
+func (s scorer) judge(text string) (verdict detect.Verdict, unread bool) {
+	folded := fold.New(text)
+	read := s.read(s.allowed.Blank(folded.Lower()), folded.Cased())
+	verdict.Scores = make(map[string]float64, s.to-s.from)
 	for i := s.from; i < s.to; i++ {
-		score := severityScore(peaks[i].Probability)
+		peak := read.peaks[i]
+		score := peak.score()
 		verdict.Scores[categories[i]] = score
 		if guardrail.SeverityOf(score) >= guardrail.DefaultThreshold {
-			start, end := folded.Span(peaks[i].Start, peaks[i].End)
-			verdict.Findings = append(verdict.Findings, guardrail.Finding{Type: categories[i], Start: start, End: end, Score: score})
+			start, end := folded.Span(peak.start, peak.end)
+			finding := guardrail.Finding{Type: categories[i], Start: start, End: end, Score: score}
+			verdict.Findings = append(verdict.Findings, finding)
 		}
 	}
-	return verdict
+	return verdict, read.unread
 }
 
 // severityScore flattens a probability above one half. Severity 5 is where harm
