@@ -61,7 +61,7 @@ func appendCuesBefore(found cues, lead string) cues {
 		return found
 	}
 	var buf [reachBefore / 2]string
-	words := cue.Words(buf[:0], lead)
+	words := cue.Words(buf[:0], strings.ReplaceAll(lead, `\n`, " ")) // an escaped line break is no word
 	numbered := strings.HasSuffix(strings.TrimRight(lead, " :*"), "#")
 	for i, distance := len(words)-1, 0; i >= 0 && distance <= maxDistance; i-- {
 		if ascii.IsDigit(words[i][0]) {

@@ -140,18 +140,18 @@ func overrulingOf(text string, v structure.Value, label cue.Label) overruling {
 		// Such a value is scanned again on its own, under its label.
 		o.numbers = v.Start > 0 && (v.Form == structure.Cell || label.Has(cue.OtherNumber))
 	}
-	if label.Has(cue.Thing) || label.Has(cue.Name) && label.Qualifier.Has(cue.Thing) {
-		value := text[o.start:o.end]
-		// Under most labels a full name is still a person: money has a destination too.
-		o.names = strings.Count(value, " ") < mostWords &&
-			(label.Has(cue.Firm) || label.Qualifier.Has(cue.Firm) && label.Has(cue.Name) || !isFullName(value))
+	kinds := label.Kinds
+	if label.Has(cue.Name) {
+		kinds = label.Qualifier
+	}
+	switch value := text[o.start:o.end]; {
+	case strings.Count(value, " ") >= mostWords, v.Form == structure.Line && strings.Count(v.Label, " ") > 1: // prose
+	case kinds.Has(cue.Firm):
+		o.names = true
+	case kinds.Has(cue.Thing): // a plain name is still a person: money has a destination too
+		o.names = len(names.InValue(value, names.AnyName)) == 0
 	}
 	return o
-}
-
-func isFullName(value string) bool {
-	found := names.InValue(value, names.AnyName)
-	return len(found) > 0 && strings.Contains(value[found[0].Start:found[0].End], " ")
 }
 
 // overrule drops the findings that are the whole or the start of an overruling value.

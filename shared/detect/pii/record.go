@@ -92,6 +92,7 @@ func (s *scan) recordAt(start int) candidate {
 	}
 	long := digits >= 5 && !strings.HasSuffix(code, "000") ||
 		digits >= 3 && ascii.IsUpper(code[0]) && strings.Contains(code, "-")
+	long = long && digits*3 >= len(code) && !strings.HasPrefix(code, "0x") // not base64, nor a constant
 	lead := s.text[:start]
 	stated := long && (strings.HasSuffix(lead, " is ") || strings.HasSuffix(lead, " was ") ||
 		strings.HasSuffix(lead, " as "))

@@ -47,7 +47,7 @@ func (w *window) introduced() bool {
 	}
 	like, capitalised := w.likeness(0), this.shape == capital || this.shape == mixed
 	fullName := this.entry.given() >= 2 && w.at(1).gap == space && w.at(1).letterCase() == this.letterCase() &&
-		w.at(1).entry.family() >= 2 && w.likeness(1) == plainlyName
+		(w.at(1).entry.family() >= 2 && w.likeness(1) == plainlyName || w.at(1).entry.family() == 3 && w.endsPhrase(1))
 	switch {
 	case !firm && w.at(1).gap == space && w.at(1).shape.numeric() && this.entry.english() >= 6: // "for April 1st"
 		return false
@@ -75,7 +75,8 @@ func (w *window) startsFullName() bool {
 	return this.shape == capital && this.entry.given() >= 2 && this.entry.casing() != usuallyCapital &&
 		next.shape == capital && next.gap == space && next.entry.family() == 3 && next.entry.role() != street &&
 		(this.gap != space || w.at(-1).shape == lower) && (w.at(2).gap != space || !w.at(2).shape.capitalised()) &&
-		this.entry.given()+this.entry.family() >= 4 && this.entry.place() < 2 && w.likeness(0) != notName &&
+		this.entry.given()+this.entry.family() >= 4 && this.entry.place() < 2 && this.entry.role() == noRole &&
+		w.likeness(0) != notName &&
 		w.likeness(1) != notName
 }
 

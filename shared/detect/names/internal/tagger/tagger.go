@@ -47,7 +47,8 @@ func (m Model) judge(w *window, j *joiner) {
 		person = 0 // "Dr" is no part of the name
 	}
 	introduced := address < keepAddressAt && w.introduced()
-	if introduced || address < keepAt && (j.continuesName(w) || w.startsFullName()) {
+	named := (address < keepAt || j.open.Introduced) && j.continuesName(w) || address < keepAt && w.startsFullName()
+	if introduced || named {
 		person, address = max(person, ruleScore), 0
 	}
 	if j.add(w, person, address); introduced {

@@ -56,8 +56,9 @@ func (m Model) Names(value string, evidence Evidence) (spans []Span) {
 // followsSurname recognises the second half of "Green, Will", where r is the first.
 func (w *window) followsSurname(r *run) bool {
 	this := w.at(0)
-	return r.start <= 1 && r.first.entry.family() >= 2 && !r.first.isPlace() && !r.lowered &&
-		this.gap == comma && this.shape == capital && this.entry.given() >= 2 && !this.isPlace()
+	return r.start <= 1 && !r.first.isPlace() && !r.lowered && this.gap == comma && this.shape == capital &&
+		!this.isPlace() && (r.first.entry.family() >= 2 && this.entry.given() >= 2 ||
+		r.likes[alsoWord] == 0 && this.entry.given() > 0 && w.likeness(0) == plainlyName)
 }
 
 // readRun reads one name from the current word, and stops on the word after it, if there is more.
@@ -79,7 +80,8 @@ func (w *window) readRun(evidence Evidence) (r run, more bool) {
 		minor := this.entry.role() == particle || this.shape == initial || r.words > 0 && this.gap == apostrophe ||
 			this.shape == lowerLetter && w.at(1).gap == apostrophe
 		_, after := w.neighbours()
-		if this.shape.numeric() || this.shape == padding || w.inIdentifier() || w.at(1).gap == glue && !minor ||
+		glued := w.at(1).gap == glue && !minor && !w.beforeSlash()
+		if this.shape.numeric() || this.shape == padding || w.inIdentifier() || glued ||
 			after == ':' || after == '=' || after == '(' ||
 			r.words > 0 && cue.Is(w.text[this.start:this.end], cue.Conjunction) {
 			break
@@ -103,6 +105,12 @@ func (w *window) readRun(evidence Evidence) (r run, more bool) {
 		}
 	}
 	return r, more
+}
+
+// beforeSlash recognises the surname in BRANDT/IVO, as cards and tickets write it.
+func (w *window) beforeSlash() bool {
+	_, after := w.neighbours()
+	return after == '/' && w.at(0).shape == upper && w.at(1).shape == upper && w.at(1).entry.given() > 0
 }
 
 // joinsName reports whether the gap before the current word can lie inside a name.
@@ -131,7 +139,7 @@ func (w *window) nextItem(end int) bool {
 	if cue.Is(w.text[this.start:this.end], cue.Conjunction) && (between == "" || between == ",") {
 		return w.next()
 	}
-	return between == "," || between == ";" || between == "&"
+	return between == "," || between == ";" || between == "&" || between == "/"
 }
 
 func (r *run) isName(value string, evidence Evidence) bool {
