@@ -64,6 +64,11 @@ func (e *evaluation) run(cmd *cobra.Command, args []string) (err error) {
 	if err != nil {
 		return err
 	}
+	engine, err := p.Engine()
+	if err != nil {
+		return err
+	}
+	e.config.Documents = engine.Documents
 	check, err := p.Guardrail(args[0])
 	if err != nil {
 		return err

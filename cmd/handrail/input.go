@@ -24,7 +24,7 @@ import (
 // input is where check and invoke get their requests. Flags win over a request's own fields.
 type input struct {
 	*app
-	event                          string
+	event, file                    string
 	jsonl, audit                   bool
 	agent, position, tool, feature string
 }
@@ -33,6 +33,7 @@ func (a *app) inputFlags(cmd *cobra.Command) *input {
 	in := &input{app: a}
 	flags := cmd.Flags()
 	flags.StringVar(&in.event, "event", "", "read the request from `FILE`")
+	flags.StringVar(&in.file, "file", "", "check what `FILE` holds: a text, or a PDF, Office, HTML or e-mail file")
 	flags.BoolVar(&in.jsonl, "jsonl", false, "read a request a line, and write a result a line")
 	flags.BoolVar(&in.audit, "audit", false, "write audit events to standard error")
 	flags.StringVar(&in.agent, "agent", "", "the agent's `ID` (default \"default\")")
@@ -56,6 +57,9 @@ func answerAll[T any](ctx context.Context, in *input, text []string, answer answ
 	if len(text) == 1 && (in.event != "" || in.jsonl) {
 		return errors.New("give TEXT, or a request by --event or --jsonl, not both")
 	}
+	if in.file != "" && (len(text) == 1 || in.event != "" || in.jsonl) {
+		return errors.New("give --file, or else TEXT or a request, not both")
+	}
 	if _, err := in.override(guardrail.Request{}); err != nil {
 		return err
 	}
@@ -78,7 +82,11 @@ func answerAll[T any](ctx context.Context, in *input, text []string, answer answ
 }
 
 func (in *input) one(text []string) (guardrail.Request, error) {
+	if in.file != "" || len(text) == 1 && text[0] == standardInput {
+		return in.fromFile(cmp.Or(in.file, standardInput))
+	}
 	if len(text) == 1 {
+		in.warnOfFileName(text[0])
 		if !utf8.ValidString(text[0]) {
 			return guardrail.Request{}, errors.New("TEXT is not valid UTF-8")
 		}
@@ -100,7 +108,8 @@ func (in *input) one(text []string) (guardrail.Request, error) {
 	}
 	req, err := in.parse(data)
 	if opening := bytes.TrimSpace(data); err != nil && len(opening) > 0 && opening[0] != '{' {
-		err = fmt.Errorf(`%w; a request looks like {"content": "…"}, and plain text goes in the TEXT argument`, err)
+		err = fmt.Errorf(`%w; a request looks like {"content": "…"}, `+
+			`and plain text goes in the TEXT argument, or give - to read it here`, err)
 	}
 	return req, err
 }
@@ -115,7 +124,7 @@ func (in *input) open() (io.ReadCloser, error) {
 		}
 		file = opened
 	} else if isTerminal(in.stdin) && !in.jsonl {
-		return nil, errors.New("nothing to check: give TEXT, --event FILE, or a request on standard input")
+		return nil, errors.New("nothing to check: give TEXT, --file FILE, --event FILE, or a request on standard input")
 	}
 	return struct {
 		io.Reader

@@ -44,7 +44,7 @@ func (a *app) invokeCommand() *cobra.Command {
 			if !a.forPeople() {
 				return a.printJSON(result)
 			}
-			a.screen().result(id, req.Content, result)
+			a.screen().result(id, e.Documents(req.Content), result)
 			return nil
 		})
 	}

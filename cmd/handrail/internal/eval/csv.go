@@ -18,10 +18,10 @@ const maxTitleLines = 20
 // header is the line that names the columns, and what it shows of the file.
 type header struct {
 	// line counts from 1, and rest is the data below it.
-	line               int
-	rest               []byte
-	separator          rune
-	text, label, width int
+	line                     int
+	rest                     []byte
+	separator                rune
+	text, file, label, width int
 }
 
 // findHeader tries each separator on each of the first lines, so that a title
@@ -35,7 +35,8 @@ func findHeader(data []byte, columns Columns) (header, error) {
 			column := func(want string) int {
 				return slices.IndexFunc(names, func(name string) bool { return sameName(name, want) })
 			}
-			if h.text, h.label, h.width = column(columns.Text), column(columns.Label), len(names); h.text >= 0 && h.label >= 0 {
+			h.text, h.file, h.label, h.width = column(columns.Text), column(fileColumn), column(columns.Label), len(names)
+			if max(h.text, h.file) >= 0 && h.label >= 0 {
 				return h, nil
 			}
 		}
@@ -86,6 +87,10 @@ func (h header) row(cells []string) (row Row, err error) {
 	}
 	cells = append(cells, make([]string, h.width-len(cells))...)
 	row.Label = strings.TrimSpace(cells[h.label])
+	if h.text < 0 {
+		row.file = strings.TrimSpace(cells[h.file])
+		return row, nil
+	}
 	row.Content, err = guardrail.TextContent(cells[h.text])
 	return row, err
 }

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"handrail/cmd/handrail/internal/filecontent"
 	"handrail/shared/guardrail"
 )
 
@@ -17,7 +18,9 @@ import (
 type Row struct {
 	Line    int
 	Content guardrail.Content
-	Label   string
+	// file is the path of a file that holds the content, from the folder of the data.
+	file  string
+	Label string
 	// Spans is nil unless the row marks spans, in place of a label.
 	Spans []Span
 }
@@ -28,6 +31,9 @@ type Span struct {
 	Start int    `json:"start"`
 	End   int    `json:"end"`
 }
+
+// fileColumn may stand in for the text's column.
+const fileColumn = "file"
 
 // Columns name the text and the label, in any letter case. They default to "text" and "label".
 type Columns struct{ Text, Label string }
@@ -47,7 +53,25 @@ func Read(name string, data []byte, columns Columns) (rows []Row, err error) {
 	if err == nil && len(rows) == 0 {
 		err = errors.New("there are no rows")
 	}
+	for i := 0; i < len(rows) && err == nil; i++ {
+		err = rows[i].load(filepath.Dir(name))
+	}
 	return rows, err
+}
+
+func (r *Row) load(folder string) error {
+	if !r.Content.IsZero() {
+		return nil
+	}
+	if !filepath.IsAbs(r.file) {
+		r.file = filepath.Join(folder, r.file)
+	}
+	file, err := filecontent.Open(r.file)
+	if err != nil {
+		return fmt.Errorf("line %d: %w", r.Line, err)
+	}
+	r.Content = file.Content
+	return nil
 }
 
 func readJSONL(data []byte, columns Columns) ([]Row, error) {
@@ -89,10 +113,12 @@ func readJSONRow(line []byte, columns Columns) (row Row, err error) {
 	if text == nil {
 		text = get("content")
 	}
-	if text == nil {
-		return row, fmt.Errorf("there is no %q; name the key with --text-column", columns.Text)
+	if text != nil {
+		row.Content, err = guardrail.ParseContent(text)
+	} else if json.Unmarshal(get(fileColumn), &row.file) != nil {
+		err = fmt.Errorf("there is no %q; name the key with --text-column", columns.Text)
 	}
-	if row.Content, err = guardrail.ParseContent(text); err != nil {
+	if err != nil {
 		return row, err
 	}
 	switch label, spans := get(columns.Label), get("spans"); {

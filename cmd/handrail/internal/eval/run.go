@@ -27,6 +27,8 @@ type Config struct {
 	Positive []string
 	// Types limits span scoring to these types.
 	Types []string
+	// Documents, if set, gives a row's documents their text.
+	Documents func(guardrail.Content) guardrail.Content
 	// Jobs is how many rows are checked at once.
 	Jobs int
 	// Progress, if set, is told how many rows are done. It may be called concurrently.
@@ -53,8 +55,14 @@ func Run(ctx context.Context, check plan.Check, rows []Row, config Config) (Repo
 	for i := range checked {
 		group.Go(func() (err error) {
 			row, start := &checked[i], time.Now()
+			if config.Documents != nil {
+				row.Content = config.Documents(row.Content)
+			}
 			row.result, err = check.Guardrail.Check(ctx, guardrail.Request{Content: row.Content, Position: config.Position, SeverityThreshold: &config.Threshold})
 			row.latency, row.result.Raw = time.Since(start), nil
+			if unread := unreadDocument(row.Content, check.ContentTypes); unread != nil {
+				row.result.Failure = guardrail.FailureOf(unread)
+			}
 			if config.Progress != nil {
 				config.Progress(int(done.Add(1)))
 			}
@@ -65,6 +73,16 @@ func Run(ctx context.Context, check plan.Check, rows []Row, config Config) (Repo
 		return Report{}, err
 	}
 	return config.score(check, checked)
+}
+
+// unreadDocument keeps a document that a text check saw only a part of out of the figures.
+func unreadDocument(content guardrail.Content, types []guardrail.ContentType) error {
+	for _, field := range content.Fields(guardrail.Document) {
+		if field.Unread() != "" && !slices.Contains(types, guardrail.Document) {
+			return field.Uninspectable()
+		}
+	}
+	return nil
 }
 
 // label reads every label before any check is made, or paid for.
