@@ -24,7 +24,12 @@ type piece struct {
 type passage []piece
 
 func (p passage) text() string {
+	size := 0
+	for _, piece := range p {
+		size += len(piece.text)
+	}
 	var text strings.Builder
+	text.Grow(size)
 	for _, piece := range p {
 		text.WriteString(piece.text)
 	}
@@ -32,18 +37,18 @@ func (p passage) text() string {
 }
 
 // splitHTML gives everything in a page but its bare tags. What interrupts a paragraph
-// comes after it, so that a tag or a comment cannot split a word.
+// comes after it, so that a tag or a comment cannot split a word. add must not keep the passage.
 func splitHTML(page string, add func(passage)) {
 	var paragraph passage
 	var asides []piece
 	flush := func() {
-		if strings.TrimSpace(paragraph.text()) != "" {
+		if slices.ContainsFunc(paragraph, func(p piece) bool { return strings.TrimSpace(p.text) != "" }) {
 			add(paragraph)
 		}
 		for i := range asides {
 			add(asides[i : i+1])
 		}
-		paragraph, asides = nil, nil
+		paragraph, asides = paragraph[:0], asides[:0]
 	}
 	tokens, inCode := html.NewTokenizer(strings.NewReader(page)), false
 	for at := 0; at < len(page); {
@@ -57,6 +62,9 @@ func splitHTML(page string, add func(passage)) {
 		switch {
 		case kind == html.TextToken && !inCode:
 			p.text, p.escaped = token.Data, true
+			if len(paragraph) == cap(paragraph) { // append's own growth slows on long lists
+				paragraph = slices.Grow(paragraph, len(paragraph))
+			}
 			paragraph = append(paragraph, p)
 		case token.DataAtom == 0 || len(strings.Trim(p.text, "</> ")) > len(token.Data):
 			if len(token.Attr) > 0 && strings.Contains(p.text, "&") {

@@ -70,4 +70,11 @@ func officeExamples() []example {
 	}
 }
 
+func TestTheListOfFontsIsLeftOut(t *testing.T) {
+	const list = "<Properties><vt:lpstr>Calibri Light</vt:lpstr><vt:lpstr>" + planted + "</vt:lpstr></Properties>"
+	if got := readFile("", testdocs.Office(map[string]string{"docProps/app.xml": list})).Text; got != planted {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestOffice(t *testing.T) { check(t, officeExamples()) }

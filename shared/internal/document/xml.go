@@ -237,6 +237,11 @@ func (p *part) characters(text string) {
 		if strings.Contains(text, `"`) { // a formula with no string holds only references
 			p.property(text)
 		}
+	case "lpstr": // a list of the fonts, themes and titles in use, where "Calibri Light" would pass for a person
+		const longestFontName = 3
+		if p.root != "Properties" || p.isData || len(strings.Fields(text)) > longestFontName || strings.Contains(text, "@") {
+			p.property(text)
+		}
 	default:
 		if strings.ContainsFunc(text, unicode.IsLetter) || p.isData && strings.TrimSpace(text) != "" {
 			p.property(text)
