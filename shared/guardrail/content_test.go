@@ -64,6 +64,9 @@ func TestWalkReachesEveryLeaf(t *testing.T) {
 			[]string{"document /f a,b", "text /f/filename f"}},
 		"file by id": {`[{"type":"file","file":{"file_id":"file-7"}}]`,
 			[]string{"document /0/file ", "text /0/file/file_id file-7"}},
+		"bare base64 file": {
+			`{"file_data":"` + encode(strings.Repeat("ab", 24)) + `"}`, []string{"document  " + strings.Repeat("ab", 24)},
+		},
 		"anthropic document by URL": {
 			`[{"type":"document","source":{"type":"url","url":"https://example.com/a"}}]`,
 			[]string{"document /0/source ", "text /0/source/url https://example.com/a"},
