@@ -121,8 +121,8 @@ func (p *painter) apply(operator keyword, operands array) {
 	case "c", "v", "y":
 		p.page.curves++
 	case "BDC", "DP":
-		if properties, ok := last.(dict); ok && p.out.Spend(len(properties)*valueBytes) {
-			p.pending = append(p.pending, entry{value: properties})
+		if properties, ok := last.(dict); ok {
+			p.readMarks(properties)
 		}
 	case "Tf":
 		p.font, p.size = p.loadFont(p.resource("Font", previous)), p.number(last)

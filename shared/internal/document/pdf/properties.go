@@ -116,6 +116,15 @@ func (r *reader) readDict(key name, d dict) {
 	}
 }
 
+// readMarks keeps the strings that describe a stretch of a page, such as its alt text, for after the pages.
+func (r *reader) readMarks(properties dict) {
+	for _, key := range slices.Sorted(maps.Keys(properties)) {
+		if text, ok := properties[key].(string); ok && r.out.Spend(2*valueBytes) {
+			r.queue(key, text)
+		}
+	}
+}
+
 func (r *reader) readString(key name, raw string) {
 	text := decodeString(raw)
 	switch role := roleOf(key); {

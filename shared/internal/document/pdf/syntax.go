@@ -27,6 +27,8 @@ const (
 	maxNesting = 64
 	// maxValues bounds the memory that one array or dictionary can take.
 	maxValues = 500_000
+	// dictValues is what a dictionary counts for besides its members, since even a small map takes much memory.
+	dictValues = 4
 )
 
 // scanner reads the syntax that files, content streams and character maps share.
@@ -100,6 +102,7 @@ func (s *scanner) object(depth int) any {
 	case s.take("["):
 		return s.members("]", depth)
 	case s.take("<<"):
+		s.values += dictValues
 		return pairs(s.members(">>", depth))
 	case s.take(">>"):
 		return keyword(">>")

@@ -85,6 +85,8 @@ func (p *painter) show(text string) {
 	if p.font == nil {
 		p.font = p.loadFont(nil)
 	}
+	const glyphBytes = 4 // placing a glyph is several times the work of parsing a byte
+	p.out.Spend(glyphBytes * len(text))
 	for text != "" && !p.out.Stopped() {
 		code := text[:p.font.codeLength(text)]
 		text = text[len(code):]
