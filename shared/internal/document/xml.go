@@ -239,7 +239,8 @@ func (p *part) characters(text string) {
 		}
 	case "lpstr": // a list of the fonts, themes and titles in use, where "Calibri Light" would pass for a person
 		const longestFontName = 3
-		if p.root != "Properties" || p.isData || len(strings.Fields(text)) > longestFontName || strings.Contains(text, "@") {
+		mayBeFont := len(strings.Fields(text)) <= longestFontName && !strings.Contains(text, "@")
+		if p.root != "Properties" || p.isData || !mayBeFont {
 			p.property(text)
 		}
 	default:
