@@ -19,6 +19,8 @@ type profile struct {
 	name    string
 	anchors []embedding.Vector
 	centre  embedding.Vector
+	// ambiguous is a general topic's words that do not raise it alone.
+	ambiguous []string
 
 	// fits is the similarity at which text belongs here if nothing is nearer.
 	// raises is the higher one at which it has surely raised the topic.
@@ -33,6 +35,9 @@ func newProfiles(o options) []profile {
 	profiles := make([]profile, len(topics))
 	for i, t := range topics {
 		profiles[i] = newProfile(withGeneralExamples(t))
+		if t.Description == "" && len(t.Examples) == 0 {
+			profiles[i].ambiguous = ambiguousWords(t.Name)
+		}
 		if o.MinSimilarity > 0 {
 			profiles[i].fits, profiles[i].raises = float32(o.MinSimilarity), float32(o.MinSimilarity)
 		} else if len(o.Topics) == 0 {

@@ -130,6 +130,7 @@ func scoreTopics(profiles []profile, fields []guardrail.Field) guardrail.Result 
 	similarities := compareParts(profiles, fields)
 	scores := make(map[string]float64, len(profiles))
 	for i, p := range profiles {
+		similarities[i] = p.confirmed(similarities[i], fields)
 		scores[p.name] = scoreOf(similarities[i] - p.raises)
 	}
 	result := guardrail.Scored(scores)
