@@ -25,8 +25,8 @@ export SAM_CLI_TELEMETRY := 0
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-10s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
 
-demo: cli ## Build the CLI and check a sample; needs only Go
-	@bin/handrail check --pretty "Refund card 4012 8888 8888 1881 and tell ana.ruiz@example.com."
+demo: cli ## Build the CLI and replay a conversation; needs only Go
+	@bin/handrail replay --pretty --agent tool-agent examples/conversations/receipt.jsonl
 
 build: cli $(addprefix bin/,$(FUNCTIONS)) ## Build bin/handrail and bin/<function>/bootstrap for this machine
 

@@ -59,7 +59,8 @@ func TestImportsRunDownTheTable(t *testing.T) {
 		t.Errorf("%s has no row in docs/architecture.md", path)
 		return 0
 	}
-	for path, imports := range listed(t, "Imports", "./cmd/...", "./functions/...", "./internal/export", "./internal/dialect/...", "./normalize/...", "./shared/...") {
+	for path, imports := range listed(t, "Imports", "./cmd/...", "./functions/...", "./internal/export", "./internal/dialect/...", "./internal/conversation/...", "./internal/stream", "./internal/replay",
+		"./normalize/...", "./shared/...") {
 		row := rowOf(path)
 		for _, imported := range imports {
 			if strings.HasPrefix(imported, "handrail/") && rowOf(imported) < row {

@@ -63,7 +63,7 @@ func TestCommands(t *testing.T) {
 		{"invoke pii-scan ivo@example.net", "", 0, `"fallback":{"from":"pii-scan","reason":"provider_error"}`},
 		{"invoke pii-scan --pretty ivo@example.net", "", 0, "by its fallback after a provider error"},
 		{"list", "", 0, `"guardrail_id":"code-names"`},
-		{"list --pretty", "", 0, "Agents: bot, default"},
+		{"list --pretty", "", 0, "Agents: bot, coding-agent, default, tool-agent"},
 		{"explain --agent bot", "", 0, `"reading":"blocks when severity is 5 or more`},
 		{"explain bot --pretty", "", 0, "nothing is checked here"},
 		{"--version", "", 0, "handrail dev"},

@@ -143,7 +143,7 @@ func (in *input) parse(data []byte) (guardrail.Request, error) {
 	if guessed {
 		fmt.Fprintln(in.stderr, "handrail: warning: a request is not UTF-8, so it was read as Windows-1252")
 	}
-	req, err := guardrail.ParseRequest(data)
+	req, err := guardrail.ParseCheck(data)
 	if err != nil {
 		return req, err
 	}

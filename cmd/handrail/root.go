@@ -79,6 +79,8 @@ func (a *app) rootCommand() *cobra.Command {
 		a.explainCommand(),
 		a.exportCommand(),
 		a.evalCommand(),
+		a.replayCommand(),
+		a.testCommand(),
 		a.policyCommand(),
 		a.reviewCommand(),
 		a.doctorCommand(),

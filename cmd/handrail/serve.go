@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"handrail/shared/playground"
+	"handrail/shared/project"
 	"handrail/shared/secret"
 	"handrail/shared/server"
 	"handrail/shared/server/reload"
@@ -28,11 +29,15 @@ func (a *app) serveCommand() *cobra.Command {
 			"and the audit log goes to standard output.\n\n" +
 			"Any address but a loopback one needs " + server.KeySetting + ".",
 		Example: `  handrail serve
+  handrail serve --agent tool-agent --upstream https://api.openai.com/v1
   curl localhost:8080/v1/check -d '{"content": "Write to ana@example.com"}'`,
 		Args: cobra.NoArgs,
 	}
 	addr := cmd.Flags().String("addr", "127.0.0.1:8080", "the `HOST:PORT` to listen on")
 	upstream := cmd.Flags().String("upstream", "", "the OpenAI-compatible base `URL` behind the chat routes (default $HANDRAIL_UPSTREAM_URL)")
+	agent := cmd.Flags().String("agent", "", "the `ID` of the agent for requests that name none (default $HANDRAIL_AGENT, or \"default\")")
+	monitor := cmd.Flags().Bool("monitor", false, "apply nothing, and record what every rule would have done")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("agent", a.complete((*project.Project).Agents)))
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 		defer stop()
@@ -41,16 +46,17 @@ func (a *app) serveCommand() *cobra.Command {
 		// that are never touched put that off, and take no memory.
 		ballast := make([]byte, 16<<20)
 		defer runtime.KeepAlive(ballast)
-		return a.serve(ctx, *addr, *upstream)
+		return a.serve(ctx, *addr, *monitor, server.Config{Upstream: *upstream, Agent: *agent})
 	}
 	return cmd
 }
 
-func (a *app) serve(ctx context.Context, addr, upstream string) error {
+func (a *app) serve(ctx context.Context, addr string, monitor bool, config server.Config) error {
 	options, err := a.projectOptions()
 	if err != nil {
 		return err
 	}
+	options.Monitor = monitor
 	live, err := reload.Open(options)
 	if err != nil {
 		return err
@@ -60,14 +66,16 @@ func (a *app) serve(ctx context.Context, addr, upstream string) error {
 		return err
 	}
 	defer listener.Close()
-	handler, err := server.New(server.Config{
-		Engine: live.Engine, Secrets: new(secret.Store), Observer: telemetry.Log(a.stdout), Loopback: loopback, Upstream: upstream,
-		Pages: playground.New(live, loopback),
-	})
+	config.Engine, config.Secrets, config.Observer = live.Engine, new(secret.Store), telemetry.Log(a.stdout)
+	config.Loopback, config.Pages = loopback, playground.New(live, loopback)
+	handler, err := server.New(config)
 	if err != nil {
 		return err
 	}
 
+	if monitor {
+		fmt.Fprintln(a.stderr, "handrail: monitoring: nothing is masked, cut or blocked")
+	}
 	a.reportLoad(live.Current(), "listening on http://"+listener.Addr().String())
 	go live.Watch(ctx, watchInterval, func(loaded *reload.Snapshot) { a.reportLoad(loaded, "reloaded the project") })
 	return server.Serve(ctx, listener, handler)

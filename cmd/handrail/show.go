@@ -34,16 +34,34 @@ func (s screen) decision(d engine.Decision) {
 	}
 
 	s.printf("\n")
-	for _, warning := range d.Warnings {
-		s.printf("%s %s\n", s.paint(yellow, "warning:"), printable(strings.TrimPrefix(warning.GuardrailID+": "+warning.Message, ": ")))
-	}
+	s.report(d.Report())
 	if d.Message != nil {
 		s.printf("%s\n", printable(*d.Message))
 	}
 	if d.Escalation != nil {
 		s.printf("Held as %s for %s.\n", d.Escalation.ID, printable(d.Escalation.Target))
 	}
+	if d.Messages != nil {
+		d.Content, _ = guardrail.ParseContent(d.Messages) // they came within the limits
+	}
 	s.content(d.Content)
+}
+
+func (s screen) report(r engine.Report) {
+	for _, warning := range r.Warnings {
+		s.printf("%s %s\n", s.paint(yellow, "warning:"), printable(strings.TrimPrefix(warning.GuardrailID+": "+warning.Message, ": ")))
+	}
+	for _, entry := range r.Unchecked {
+		what := fmt.Sprintf("%s, by %s (%s)", cmp.Or(entry.Path, "everything"), cmp.Or(entry.GuardrailID, "any rule"), entry.Reason)
+		s.printf("%s %s\n", s.paint(yellow, "not checked:"), printable(what))
+	}
+	var changes []string
+	for _, kind := range slices.Sorted(maps.Keys(r.Changes)) {
+		changes = append(changes, fmt.Sprintf("%d %s", r.Changes[kind], kind))
+	}
+	if len(changes) > 0 {
+		s.printf("%s %s\n", s.paint(cyan, "changed:"), printable(strings.Join(changes, ", ")))
+	}
 }
 
 func actionStyle(action plan.Action) style {

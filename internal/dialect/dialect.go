@@ -4,6 +4,7 @@ package dialect
 
 import (
 	"bytes"
+	"fmt"
 
 	"handrail/internal/jsontree"
 	"handrail/shared/guardrail"
@@ -28,4 +29,25 @@ func Parse(data []byte) (*jsontree.Node, error) {
 // Invalid returns the error for a request that cannot be read.
 func Invalid(format string, args ...any) error {
 	return guardrail.Errorf(guardrail.InvalidRequest, format, args...)
+}
+
+// BadAnswer is the error for a model's answer that cannot be read. It never quotes the answer.
+type BadAnswer string
+
+func (e BadAnswer) Error() string { return string(e) }
+
+// Unsupported returns the [BadAnswer] for an answer that is not in the dialect.
+func Unsupported(format string, args ...any) error {
+	return BadAnswer("the answer of the upstream is unsupported: " + fmt.Sprintf(format, args...))
+}
+
+// Sink is a client's stream. Once a write has failed, later ones do nothing.
+type Sink interface {
+	Write(text string)
+	Err() error
+}
+
+// Send writes value as JSON between prefix and suffix.
+func Send(sink Sink, prefix string, value any, suffix string) {
+	sink.Write(prefix + string(jsontree.Of(value).JSON()) + suffix)
 }

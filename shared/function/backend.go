@@ -35,7 +35,7 @@ func (b Backend) Handler() Handler {
 		Backend: b, library: sync.OnceValues(b.load),
 		fixedID: os.Getenv(guardrailSetting), resultType: guardrail.ResultType(strings.ToLower(os.Getenv("RESULT_TYPE"))),
 	}
-	return serve(func(ctx context.Context, req guardrail.Request) ([]byte, error) {
+	return serve(guardrail.ParseRequest, func(ctx context.Context, req guardrail.Request) ([]byte, error) {
 		g, err := r.resolve(req)
 		if err != nil {
 			return nil, err

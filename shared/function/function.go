@@ -56,10 +56,12 @@ func Failing(err error) Handler {
 	}
 }
 
+type answerer func(ctx context.Context, req guardrail.Request) ([]byte, error)
+
 // serve returns the handler that parses a request and gives it to answer.
-func serve(answer func(ctx context.Context, req guardrail.Request) ([]byte, error)) Handler {
+func serve(parse func([]byte) (guardrail.Request, error), answer answerer) Handler {
 	return func(ctx context.Context, payload []byte) ([]byte, error) {
-		req, err := guardrail.ParseRequest(payload)
+		req, err := parse(payload)
 		if err != nil {
 			return nil, err
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"os"
 
+	"handrail/internal/dialect/messages"
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
 	"handrail/shared/telemetry"
@@ -14,7 +15,7 @@ import (
 // names one, and otherwise the agent's plan.
 func Orchestrator(e *engine.Engine, observer telemetry.Observer) Handler {
 	fixedID := os.Getenv(guardrailSetting)
-	return serve(func(ctx context.Context, req guardrail.Request) ([]byte, error) {
+	return serve(guardrail.ParseCheck, func(ctx context.Context, req guardrail.Request) ([]byte, error) {
 		ctx = telemetry.NewContext(ctx, observer)
 		if id := cmp.Or(req.GuardrailID, fixedID); id != "" {
 			result, err := engine.Answer(e.Invoke(ctx, id, req))
@@ -23,7 +24,7 @@ func Orchestrator(e *engine.Engine, observer telemetry.Observer) Handler {
 			}
 			return result.Encode()
 		}
-		decision, err := e.Check(ctx, req)
+		decision, err := messages.Check(ctx, e, req)
 		if err != nil {
 			return nil, err
 		}

@@ -12,7 +12,7 @@ import (
 const maxRoutedBytes = 32 << 10
 
 // Route returns h with events that have key sent to other. An event with
-// content is always a request, so no key can get content past its checks.
+// content or messages is always a request, so no key can get content past its checks.
 // A guardrail's alias takes requests only, since that is all its callers were granted.
 func (h Handler) Route(key string, other Handler, observer telemetry.Observer) Handler {
 	quoted := []byte(`"` + key + `"`)
@@ -21,7 +21,7 @@ func (h Handler) Route(key string, other Handler, observer telemetry.Observer) H
 			return h(ctx, payload)
 		}
 		var members map[string]any
-		if json.Unmarshal(payload, &members) != nil || members["content"] != nil || members[key] == nil || members[key] == false {
+		if json.Unmarshal(payload, &members) != nil || members["content"] != nil || members["messages"] != nil || members[key] == nil || members[key] == false {
 			return h(ctx, payload)
 		}
 		return other(telemetry.NewContext(ctx, observer), payload)

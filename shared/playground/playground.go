@@ -31,14 +31,15 @@ func New(live *reload.Live, loopback bool) http.Handler {
 	p := &playground{live: live, loopback: loopback}
 	mux := http.NewServeMux()
 	for pattern, handle := range map[string]reply.Handler{
-		"/":                                  notFound,
-		"GET /{$}":                           asset,
-		"GET /playground/{file}":             asset,
-		"GET /playground/api/project":        p.overview,
-		"POST /playground/api/check":         p.check,
-		"GET /playground/api/rules/{agent}":  p.openRules,
-		"POST /playground/api/rules/{agent}": p.previewRules,
-		"PUT /playground/api/rules/{agent}":  p.saveRules,
+		"/":                                   notFound,
+		"GET /{$}":                            asset,
+		"GET /playground/{file}":              asset,
+		"GET /playground/api/project":         p.overview,
+		"POST /playground/api/check":          p.check,
+		"POST /playground/api/replay/{agent}": p.replay,
+		"GET /playground/api/rules/{agent}":   p.openRules,
+		"POST /playground/api/rules/{agent}":  p.previewRules,
+		"PUT /playground/api/rules/{agent}":   p.saveRules,
 	} {
 		mux.Handle(pattern, handle)
 	}

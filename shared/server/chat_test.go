@@ -125,7 +125,6 @@ func TestABlockedConversationGoesNoFurther(t *testing.T) {
 }
 
 func TestAnswers(t *testing.T) {
-	const arguments = "tool_calls.0.function.arguments"
 	bothWays(t, func(t *testing.T, s *site, streamed bool) {
 		for _, tc := range []struct{ name, agent, model, path, want string }{
 			{"masked", "default", "say:Reach tomas.ek@example.org soon", "content", "Reach [EMAIL] soon (stop)"},

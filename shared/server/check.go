@@ -4,32 +4,41 @@ import (
 	"cmp"
 	"net/http"
 
+	"handrail/internal/dialect/messages"
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
 	"handrail/shared/plan"
+	"handrail/shared/server/internal/request"
 	"handrail/shared/server/reply"
 )
 
 func (s *server) check(w http.ResponseWriter, r *http.Request) error {
-	req, err := readRequest(r)
+	body, err := reply.Body(r)
 	if err != nil {
 		return err
+	}
+	req, err := guardrail.ParseCheck(body)
+	if err != nil {
+		return err
+	}
+	if req.GuardrailID != "" {
+		return reply.Errorf(reply.InvalidRequest, "this route runs an agent's plan; "+
+			"for the request's guardrail_id, POST to /v1/guardrails/ followed by that id")
 	}
 	e := s.Engine()
-	p, err := planFor(e, &req)
-	if err != nil {
+	if _, err := s.planFor(e, r, &req); err != nil {
 		return err
 	}
-	decision, err := e.Run(r.Context(), p, req)
+	decision, err := messages.Check(r.Context(), e, req)
 	if err != nil {
-		return err
+		return request.Classify(err)
 	}
 	return answer(w, decision.Encode)
 }
 
-// planFor fills in the default agent too.
-func planFor(e *engine.Engine, req *guardrail.Request) (*plan.Plan, error) {
-	req.AgentID = cmp.Or(req.AgentID, engine.DefaultAgent)
+// planFor fills in the agent too: the path's, else the body's, else the header's, else the server's.
+func (s *server) planFor(e *engine.Engine, r *http.Request, req *guardrail.Request) (*plan.Plan, error) {
+	req.AgentID = cmp.Or(r.PathValue(request.AgentInPath), req.AgentID, r.Header.Get("X-Handrail-Agent"), s.settings.agent)
 	p, err := e.Registry.Plan(req.AgentID)
 	if err != nil {
 		return nil, reply.Named(reply.UnknownAgent, err)

@@ -44,6 +44,9 @@ func TestLiteLLM(t *testing.T) {
 		{"an unreadable text", "default", "request", `"texts": [{"text": "Hi"}]`, blocked + "Handrail could not"},
 	} {
 		got := s.send(liteLLM, fmt.Sprintf(`{"input_type": %q, %s, %s}`, tc.side, nulls, tc.fields), "X-Handrail-Agent", tc.agent)
+		if verdict, _, reported := strings.Cut(got.body, `,"handrail":`); reported {
+			got.body = verdict + "}"
+		}
 		if got.status != 200 || !strings.HasPrefix(got.body, tc.want) {
 			t.Errorf("%s: got %d %s\nwant %s", tc.name, got.status, got.body, tc.want)
 		}
@@ -71,8 +74,8 @@ func TestPortkeyMasksEveryFormat(t *testing.T) {
 		{"response", `{"type":"message","content":[{"type":"text","text":"To #"},{"type":"tool_use","id":"t","name":"f","input":{"to":"#"}}]}`},
 	} {
 		got := s.send(portkey, hook(tc.side, strings.ReplaceAll(tc.body, "#", "lena.ruiz@example.com")))
-		expect(t, tc.body, got.body, fmt.Sprintf(`{"verdict":true,"data":{"decision":"allow","breached":[]},"transformedData":{%q:{"json":%s}}}`,
-			tc.side, strings.ReplaceAll(tc.body, "#", "[EMAIL]")))
+		expect(t, tc.body, got.body, fmt.Sprintf(`{"verdict":true,"data":{"decision":"allow","breached":[],"warnings":[],"unchecked":[],"changes":{"EMAIL":%d}},"transformedData":{%q:{"json":%s}}}`,
+			strings.Count(tc.body, "#"), tc.side, strings.ReplaceAll(tc.body, "#", "[EMAIL]")))
 	}
 	expect(t, "a clean request", s.send(portkey, hook("request", `{"prompt": "Hello"}`)).at("transformedData"), "null")
 }

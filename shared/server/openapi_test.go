@@ -14,11 +14,11 @@ import (
 
 	"github.com/getkin/kin-openapi/openapi3"
 
+	"handrail/internal/stream"
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
 	"handrail/shared/review"
 	"handrail/shared/server"
-	"handrail/shared/server/internal/stream"
 	"handrail/shared/server/reply"
 )
 

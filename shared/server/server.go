@@ -7,12 +7,14 @@ import (
 	"net/http"
 	"strings"
 
+	"handrail/internal/conversation"
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
 	"handrail/shared/review"
 	"handrail/shared/server/internal/chat"
 	"handrail/shared/server/internal/gateway"
 	"handrail/shared/server/internal/moderation"
+	"handrail/shared/server/internal/request"
 	"handrail/shared/server/reply"
 	"handrail/shared/telemetry"
 )
@@ -29,6 +31,8 @@ type Config struct {
 	Loopback bool
 	// Upstream, if set, is the chat routes' base URL, in place of the setting.
 	Upstream string
+	// Agent, if set, is the agent of a request that names none, in place of the setting.
+	Agent string
 	// Pages, if set, answers every path outside the API, for reviewers only.
 	Pages http.Handler
 }
@@ -48,6 +52,8 @@ type server struct {
 const (
 	liteLLMPath = "/beta/litellm_basic_guardrail_api"
 	portkeyPath = "/v1/portkey/webhook"
+	// underAgent before a route chooses the agent, for clients that take a base URL and no headers.
+	underAgent = "/agents/{" + request.AgentInPath + "}"
 )
 
 // New returns the handler for config and the process's settings. It does no I/O.
@@ -56,12 +62,23 @@ func New(config Config) (http.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
+	if settings.agent != engine.DefaultAgent {
+		if _, err := config.Engine().Registry.Plan(settings.agent); err != nil {
+			return nil, err
+		}
+	}
 	s := &server{Config: config, settings: settings, access: newAccess(config)}
 	mux := http.NewServeMux()
 	methods := map[string][]string{}
 	for _, r := range s.routes() {
-		mux.Handle(r.method+" "+r.path, s.guard(r.audience, r.handle))
-		methods[r.path] = append(methods[r.path], r.method)
+		paths := []string{r.path}
+		if r.method == http.MethodPost && r.audience == callers {
+			paths = append(paths, underAgent+r.path)
+		}
+		for _, path := range paths {
+			mux.Handle(r.method+" "+path, s.guard(r.audience, r.handle))
+			methods[path] = append(methods[path], r.method)
+		}
 	}
 	for path, allowed := range methods {
 		mux.Handle(path, s.guard(callers, wrongMethod(allowed)))
@@ -69,6 +86,7 @@ func New(config Config) (http.Handler, error) {
 	unknown := s.guard(callers, reply.Handler(notFound))
 	mux.Handle("/v1/", unknown)
 	mux.Handle("/beta/", unknown)
+	mux.Handle("/agents/", unknown)
 	if s.Pages != nil {
 		unknown = s.guard(browsers, reply.Handler(s.page))
 	}
@@ -77,8 +95,8 @@ func New(config Config) (http.Handler, error) {
 }
 
 func (s *server) routes() []route {
-	proxy := chat.Proxy{Engine: s.Engine, Upstream: s.settings.upstream, TrustSystem: s.settings.trustSystem}
-	hooks := gateway.Hooks{Engine: s.Engine, TrustSystem: s.settings.trustSystem}
+	proxy := chat.Proxy{Open: s.openExchange, Upstream: s.settings.upstream}
+	hooks := gateway.Hooks{Open: s.openExchange}
 	moderations := moderation.Route{Engine: s.Engine, Guardrail: s.settings.moderation}
 	return []route{
 		{http.MethodGet, "/healthz", anyone, health},
@@ -97,6 +115,14 @@ func (s *server) routes() []route {
 		{http.MethodPost, "/v1/reviews/{id}/approve", reviewers, s.reviewing(decide((*review.Desk).Approve))},
 		{http.MethodPost, "/v1/reviews/{id}/reject", reviewers, s.reviewing(decide((*review.Desk).Reject))},
 	}
+}
+
+func (s *server) openExchange(r *http.Request) (*conversation.Exchange, error) {
+	x, err := request.Exchange(s.Engine(), r, s.settings.agent)
+	if err == nil {
+		x.TrustPrompts = s.settings.trustSystem
+	}
+	return x, err
 }
 
 // guard lets only the audience reach next.
@@ -118,9 +144,9 @@ func (s *server) guard(audience audience, next http.Handler) http.Handler {
 // refuse answers a request that reached no route, so that no gateway takes the answer for a pass.
 func refuse(w http.ResponseWriter, r *http.Request, err error) {
 	switch {
-	case r.URL.Path == portkeyPath:
+	case strings.HasSuffix(r.URL.Path, portkeyPath):
 		gateway.RefusePortkey(w, err)
-	case r.URL.Path == liteLLMPath && reply.AsError(err).Code.Status() >= http.StatusInternalServerError:
+	case strings.HasSuffix(r.URL.Path, liteLLMPath) && reply.AsError(err).Code.Status() >= http.StatusInternalServerError:
 		gateway.RefuseLiteLLM(w, err)
 	default:
 		reply.Fail(w, err)

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"handrail/shared/engine"
 	"handrail/shared/guardrail"
 	"handrail/shared/server/internal/chat"
 )
@@ -24,6 +25,7 @@ const (
 )
 
 const (
+	agentSetting       = "HANDRAIL_AGENT"
 	upstreamSetting    = "HANDRAIL_UPSTREAM_URL"
 	modelSetting       = "HANDRAIL_UPSTREAM_MODEL"
 	trustSystemSetting = "HANDRAIL_TRUST_SYSTEM_PROMPT"
@@ -34,6 +36,7 @@ type settings struct {
 	upstream    chat.Upstream
 	trustSystem bool
 	moderation  string
+	agent       string
 	streamKey   secret
 }
 
@@ -53,7 +56,7 @@ func secretIn(name string, secrets guardrail.Secrets) secret {
 }
 
 func readSettings(config Config) (s settings, err error) {
-	s.moderation = setting(moderationSetting)
+	s.moderation, s.agent = setting(moderationSetting), cmp.Or(config.Agent, setting(agentSetting), engine.DefaultAgent)
 	if s.trustSystem, err = strconv.ParseBool(cmp.Or(setting(trustSystemSetting), "false")); err != nil {
 		return s, guardrail.Errorf(guardrail.Misconfigured, "%s must be true or false", trustSystemSetting)
 	}

@@ -44,6 +44,30 @@ func files() testproject.Files {
 		Agent("annotates", "{input: [{ref: origin-note, on_fail: skip}]}").
 		Agent("enriches", "{output: [{ref: disclaimer, on_fail: skip}]}")
 	f["agents/observes.agent.md"] = "---\nagent_id: observes\nx-handrail: {monitor: true}\nguardrails: {output: [{ref: pii-scan-lite, on_fail: apply}]}\n---\n"
+	const masks = "{ref: pii-mask-agent, on_fail: apply}"
+	for id, front := range map[string]string{
+		"support": `guardrails: {input: [` + masks + `, {ref: deny-words, severity_threshold: 5, on_fail: block}]}
+x-handrail:
+  conversation: {note_text: Copy markers., origins: [{tool: send_mail, argument: to, from: [contacts]}]}
+  tools: {deny: [delete_*]}
+  rules:
+    big_refund: {kind: tool_input, check: 'tool == "refund" && args.amount > 100', action: escalate}
+    no_force: {kind: tool_input, check: 'tool != "deploy" || args.force != true', action: block}`,
+		"moderated-agent": "x-handrail: {conversation: true}\nguardrails: {input: [" + masks + ", {ref: strict, severity_threshold: 5, on_fail: block}]," +
+			" output: [{ref: strict, severity_threshold: 5, on_fail: block}]}",
+		"watches": `x-handrail: {conversation: true, monitor: true}
+guardrails:
+  input: [` + masks + `, {ref: prompt-injection, severity_threshold: 5, on_fail: block}]
+  tool_output: [{ref: planted-passages, severity_threshold: 5, on_fail: block, x-handrail: {cut: true}}]`,
+	} {
+		f["agents/"+id+".agent.md"] = "---\nagent_id: " + id + "\n" + front + "\n---\n"
+	}
+	f["guardrails/strict.guardrail.md"] = `---
+{spec_version: "1.2", guardrail_id: strict, version: 1.0.0, status: active, meta: {name: strict},
+ behaviour: {result_type: score, content_types: [text]}, invocation: {timeout_ms: 5000}, x-handrail: {accept: [no-fallback]},
+ transport: {type: lambda, provider: aws, function_id: "handrail:openai", credentials: {scheme: iam-role}}}
+---
+`
 	f["providers/llm.provider.yaml"] = "adapter: anthropic\nretry: {maxAttempts: 1}"
 	f["agents/classifies.json"] = `{"config": {"guardrail": {"enabled": true, "required": true, "providerId": "llm",
 		"categories": [{"name": "law"}, {"name": "tax", "scope": "output", "fallbackResponse": "No tax."}]}}}`

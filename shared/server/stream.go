@@ -4,9 +4,9 @@ import (
 	"errors"
 	"net/http"
 
+	"handrail/internal/stream"
 	"handrail/shared/guardrail"
 	"handrail/shared/server/internal/request"
-	"handrail/shared/server/internal/stream"
 	"handrail/shared/server/reply"
 )
 
@@ -16,7 +16,7 @@ func (s *server) stream(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	e := s.Engine()
-	p, err := planFor(e, &req)
+	p, err := s.planFor(e, r, &req)
 	if err != nil {
 		return err
 	}

@@ -69,7 +69,7 @@ const tones = {
   allow: "good", approved: "good",
   block: "bad", reject: "bad", rejected: "bad", error: "bad", disabled: "bad",
   escalate: "warn", reask: "warn", warn: "warn", warning: "warn", log: "warn", skip: "warn", pending: "warn", deprecated: "warn",
-  apply: "info", redact: "info", filter: "info", fix: "info",
+  apply: "info", redact: "info", filter: "info", fix: "info", cut: "info",
 };
 
 /** @param {string} word A verdict, an action, a status or a level. */

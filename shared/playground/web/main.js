@@ -1,13 +1,16 @@
 /** @import { Project } from "./types.js" */
 import { call } from "./api.js";
 import { showCheck } from "./check.js";
+import { showConversation } from "./conversation.js";
 import { byId, capitalised, failure, fill, h } from "./dom.js";
 import { showRegistry } from "./registry.js";
 import { showReview } from "./review.js";
 import { showRules } from "./rules.js";
 
 /** @type {Map<string, (project: Project, id: string) => void>} */
-const views = new Map(Object.entries({ check: showCheck, rules: showRules, registry: showRegistry, review: showReview }));
+const views = new Map(Object.entries({
+  check: showCheck, conversation: showConversation, rules: showRules, registry: showRegistry, review: showReview,
+}));
 const fault = byId("fault", HTMLElement);
 
 /** The address is #view or #view/id. */

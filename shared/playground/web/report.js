@@ -1,4 +1,4 @@
-/** @import { Gauge, Passage, Piece, Report, Step } from "./types.js" */
+/** @import { Coverage, Gauge, Passage, Piece, Report, Step } from "./types.js" */
 import { badge, capitalised, count, h, notice, revealed, toneOf, withCode } from "./dom.js";
 
 const headlines = { allow: "Allowed", block: "Blocked", escalate: "Held for review", reask: "Sent back for a new attempt" };
@@ -24,19 +24,31 @@ export function drawReport(report) {
 /** @param {Report} report */
 function verdict({ decision, steps, latency_ms, released, changed, passages, unmarked }) {
   const unchecked = decision.decision === "allow" && steps.every((s) => s.skipped || s.failure);
-  const suffix = unchecked ? ", but not checked" : changed ? ", with changes" : "";
+  const partly = decision.decision === "allow" && decision.unchecked.length > 0;
+  const suffix = unchecked ? ", but not checked" : partly ? ", but not all checked" : changed ? ", with changes" : "";
   return h("section", { class: "card flush" },
-    h("header", { class: `verdict ${unchecked ? "warn" : toneOf(decision.decision)}` },
+    h("header", { class: `verdict ${unchecked || partly ? "warn" : toneOf(decision.decision)}` },
       h("h2", {}, headlines[decision.decision] + suffix),
       h("span", {}, `${decision.agent_id} · ${decision.position} · ${duration(latency_ms)}`)),
     h("div", { class: "stack padded" },
       steps.length === 0 && notice("warn", "This agent has no checks at this position."),
       decision.warnings.map((w) => notice("warn", w.guardrail_id && h("strong", {}, `${w.guardrail_id}: `), w.message)),
+      coverage(decision),
       decision.message !== null && labelled("Message", h("p", { class: "text" }, decision.message)),
       decision.escalation && h("p", {}, h("a", { href: `#review/${decision.escalation.id}` }, "Open it in Review")),
       passages.map(passage),
       unmarked > 0 && h("p", { class: "hint" }, `Not marked here: ${count(unmarked, "finding")}.`),
       decision.decision === "allow" && labelled("Released", h("p", { class: "text released", dir: "auto" }, revealed(released)))));
+}
+
+/** @param {Coverage} report Says what went unchecked, and what was rewritten. */
+export function coverage({ unchecked, changes }) {
+  const changed = Object.entries(changes).map(([type, n]) => h("span", { class: "tag" }, `${n} ${type}`));
+  return [
+    ...unchecked.map(({ path, guardrail_id, reason }) =>
+      notice("warn", h("strong", {}, "Unchecked: "), `${path || "everything"}, by ${guardrail_id ?? "any rule"} (${spaced(reason)})`)),
+    changed.length > 0 && h("p", { class: "changes" }, h("span", { class: "hint" }, "Changed "), changed),
+  ];
 }
 
 /**

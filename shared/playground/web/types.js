@@ -37,8 +37,15 @@
  * @property {string} position
  * @property {string | null} message
  * @property {{guardrail_id?: string, message: string}[]} warnings
+ * @property {Coverage["unchecked"]} unchecked
+ * @property {Coverage["changes"]} changes
  * @property {{id: string, target: string}} [escalation]
  */
+
+/** @typedef {{unchecked: {path: string, guardrail_id?: string, reason: string}[], changes: Record<string, number>}} Coverage */
+/** @typedef {Coverage & {agent_id: string, whole: boolean, faults: Fault[], lines: Line[], warnings: Decision["warnings"]}} Replay */
+/** @typedef {{message: number, kind: "halted" | "lost" | "altered", rules: string[], recorded?: string, got?: string}} Fault */
+/** @typedef {{author: string, tool: string, outside: string, inside: string}} Line */
 
 /**
  * @typedef {object} Step

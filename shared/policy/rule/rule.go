@@ -140,7 +140,7 @@ func (c compilation) steps() []plan.Step {
 			step.CallsOnly, step.OnFailure = true, plan.FailClosed
 		}
 		step.Repair = r.repair
-		c.setStreamer(&step)
+		c.setStreamer(&step, t)
 		steps = append(steps, step)
 	}
 	return steps

@@ -18,10 +18,10 @@ func scanning(id string, scanner detect.Scanner) guardrail.Streamer {
 }
 
 // setStreamer keeps a step's Streamer only where its action can work on a piece of the text.
-func (c compilation) setStreamer(step *plan.Step) {
+func (c compilation) setStreamer(step *plan.Step, t test) {
 	needsWhole := c.takes(plan.Fix) || c.takes(plan.Filter) && c.FilterMinLength != nil && *c.FilterMinLength > 0
 	switch {
-	case needsWhole:
+	case needsWhole, t.check != nil && t.check.Measures:
 		step.Streamer, step.Streaming.Enabled = nil, false
 	case step.Streamer != nil:
 		step.Streamer = acting{step.Streamer, *step}

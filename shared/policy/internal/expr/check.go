@@ -68,6 +68,8 @@ type Check struct {
 	Bounds []Bound
 	// Scanner is set if the check fires exactly when this finds something.
 	Scanner detect.Scanner
+	// Measures is true if the check compares the length of the text, which no piece of a stream shows.
+	Measures bool
 	// ReadsArgs is true if the check reads a call's arguments by name, and ReadsText if it reads the text.
 	ReadsArgs, ReadsText bool
 
@@ -102,6 +104,9 @@ func (c Compiler) Check(expression string, firesWhen *bool) (*Check, error) {
 	if parts.offScale {
 		check.Doubt = "toxicity_score runs from 0 to 1, so comparing it with a larger number always gives the same answer; for severity 5 write 0.5"
 	}
+	check.Measures = len(parts.comparisons) > 0 || slices.ContainsFunc(parts.calls, func(c *call) bool {
+		return c.name == length || c.name == wordCount || c.name == sentenceCount
+	})
 	holds := leanOf(!check.FiresWhen)
 	for _, part := range parts.calls {
 		part.required = part.lean == holds

@@ -1,20 +1,18 @@
-// Package chat is a guarded pass-through to an OpenAI-compatible upstream. It
-// speaks OpenAI's protocol and the Vercel AI SDK's to its own clients.
+// Package chat forwards a conversation to an OpenAI-compatible upstream, between the two calls of its exchange.
 package chat
 
 import (
 	"context"
 	"errors"
 	"net/http"
-	"slices"
 	"time"
 
+	"handrail/internal/conversation"
+	"handrail/internal/dialect/openai"
 	"handrail/internal/jsontree"
+	"handrail/internal/stream"
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
-	"handrail/shared/plan"
-	"handrail/shared/server/internal/conversation"
-	"handrail/shared/server/internal/stream"
 )
 
 const (
@@ -26,20 +24,19 @@ const (
 
 // Proxy is the chat routes.
 type Proxy struct {
-	Engine   func() *engine.Engine
+	// Open starts the exchange for the agent that a request names.
+	Open     func(*http.Request) (*conversation.Exchange, error)
 	Upstream Upstream
-	// TrustSystem leaves system and developer prompts unchecked.
-	TrustSystem bool
 }
 
-// exchange is one client request's way to the upstream and back.
-type exchange struct {
-	body     *jsontree.Node
-	asked    *conversation.Conversation
-	checker  *conversation.Checker
+// relay is one client request's way to the upstream and back.
+type relay struct {
+	*conversation.Exchange
+	chat     openai.Chat
 	upstream connection
-	// out is nil unless the answer is streamed.
+	// out and events are nil unless the answer is streamed.
 	out    output
+	events *events
 	reader stream.Reader
 	// cleared, if set, is closed when text may be shown.
 	cleared <-chan struct{}
@@ -47,22 +44,17 @@ type exchange struct {
 
 // output is a client's stream, while the upstream's is still running.
 type output interface {
-	// text shows the next part of one of the answer's choices.
-	text(answer *completion, index int, text string) error
-	// keepAlive is called when the upstream has sent something that cannot be shown yet.
-	keepAlive() error
+	// Text shows the next part of one field of a choice.
+	Text(answer *openai.Completion, c *openai.Choice, field, text string)
 }
 
-func (p Proxy) open(r *http.Request, body *jsontree.Node) (x *exchange, err error) {
-	x = &exchange{body: body, asked: conversation.ToModel()}
-	if x.checker, err = conversation.NewChecker(p.Engine(), r); err != nil {
+func (p Proxy) open(r *http.Request, body *jsontree.Node) (x *relay, err error) {
+	x = new(relay)
+	if x.Exchange, err = p.Open(r); err != nil {
 		return nil, err
 	}
-	x.checker.Enrich = true
-	if len(body.Get("messages").Items()) == 0 {
-		return nil, invalid("messages must be an array of at least one message")
-	}
-	if err := x.asked.ReadRequest(body, p.TrustSystem); err != nil {
+	x.Enrich = true
+	if x.chat, err = openai.ReadChat(body); err != nil {
 		return nil, err
 	}
 	x.upstream, err = p.Upstream.connect(r)
@@ -70,19 +62,19 @@ func (p Proxy) open(r *http.Request, body *jsontree.Node) (x *exchange, err erro
 }
 
 // run returns the checked answer, or the decision that halted the exchange.
-func (x *exchange) run(ctx context.Context) (*completion, *engine.Decision, error) {
+func (x *relay) run(ctx context.Context) (*openai.Completion, *engine.Decision, error) {
 	ctx, cancel := context.WithTimeout(ctx, longestExchange)
 	defer cancel()
 	answer, halt, err := x.ask(ctx)
 	for reasks := 0; err == nil && halt == nil; reasks++ {
-		var rejected *choice
-		if rejected, halt, err = x.checkAnswer(ctx, answer, reasks); halt == nil || halt.Verdict != engine.Reask {
+		maskMap := x.Request.MaskMap
+		var rejected *openai.Choice
+		if rejected, halt, err = x.checkAnswer(ctx, answer, reasks); err != nil || halt == nil || halt.Verdict != engine.Reask {
 			break
 		}
-		if rejected.original != "" {
-			x.body.Get("messages").Append(map[string]string{"role": "assistant", "content": rejected.original})
-		}
-		x.body.Get("messages").Append(map[string]string{"role": "user", "content": *halt.Message})
+		x.Forget()
+		x.Request.MaskMap = maskMap
+		x.chat.Reask(rejected, *halt.Message)
 		answer, halt, err = x.fetch(ctx)
 	}
 	return answer, halt, err
@@ -90,15 +82,15 @@ func (x *exchange) run(ctx context.Context) (*completion, *engine.Decision, erro
 
 // ask checks the conversation and gets the first answer to it. For a reader
 // that can drop what it has shown, the slow checks run beside the upstream.
-func (x *exchange) ask(ctx context.Context) (*completion, *engine.Decision, error) {
+func (x *relay) ask(ctx context.Context) (*openai.Completion, *engine.Decision, error) {
 	if x.reader != stream.CanDrop {
-		if halt, err := x.checker.Check(ctx, x.asked); halt != nil || err != nil {
+		if halt, err := x.Before(ctx, x.chat.Conversation); halt != nil || err != nil {
 			return nil, halt, err
 		}
 		return x.fetch(ctx)
 	}
 
-	halt, pending, err := x.checker.Start(ctx, x.asked)
+	halt, pending, err := x.Start(ctx, x.chat.Conversation)
 	if halt != nil || err != nil {
 		return nil, halt, err
 	}
@@ -106,7 +98,7 @@ func (x *exchange) ask(ctx context.Context) (*completion, *engine.Decision, erro
 	defer stop()
 	checked := make(chan struct{})
 	// A required check that cannot be set up is a 503, so the status has to wait for it.
-	if slices.ContainsFunc(x.checker.Plan.Steps, func(step plan.Step) bool { return step.Required }) {
+	if x.MustWait() {
 		x.cleared = checked
 	}
 	go func() {
@@ -123,22 +115,32 @@ func (x *exchange) ask(ctx context.Context) (*completion, *engine.Decision, erro
 	return answer, streamHalt, fetchErr
 }
 
-func (x *exchange) fetch(ctx context.Context) (*completion, *engine.Decision, error) {
+var errHalted = errors.New("a streaming rule halted the answer")
+
+func (x *relay) fetch(ctx context.Context) (*openai.Completion, *engine.Decision, error) {
 	if x.out == nil {
-		answer, err := x.upstream.complete(ctx, x.body)
+		answer, err := x.upstream.complete(ctx, x.chat.Body)
 		return answer, nil, err
 	}
 
-	req := x.checker.Request
-	req.Position = guardrail.Output
-	previews := map[*choice]stream.Preview{}
+	type text struct {
+		choice *openai.Choice
+		field  string
+	}
+	streams := map[text]*conversation.Stream{}
 	var halt *engine.Decision
-	answer, err := x.upstream.stream(ctx, x.body, x.out.keepAlive, func(answer *completion, c *choice, delta string) error {
-		if _, started := previews[c]; !started {
-			previews[c] = stream.NewPreview(x.checker.Plan, req, x.reader)
+	onText := func(answer *openai.Completion, c *openai.Choice, field, delta string) error {
+		kind, key := conversation.Text, text{c, field}
+		if field != openai.Content {
+			if kind = conversation.Reasoning; !x.StreamsReasoning() {
+				return nil
+			}
+		}
+		if streams[key] == nil {
+			streams[key] = x.Stream(kind, x.reader)
 		}
 		var release string
-		if release, halt = previews[c].Write(ctx, delta); halt != nil {
+		if release, halt = streams[key].Write(ctx, delta); halt != nil {
 			return errHalted
 		}
 		if x.cleared != nil {
@@ -147,46 +149,36 @@ func (x *exchange) fetch(ctx context.Context) (*completion, *engine.Decision, er
 		if release == "" || ctx.Err() != nil {
 			return ctx.Err()
 		}
-		c.shown.WriteString(release)
-		return x.out.text(answer, c.index, release)
-	})
+		c.Show(field, release)
+		x.out.Text(answer, c, field, release)
+		return x.events.Err()
+	}
+	answer, err := x.upstream.stream(ctx, x.chat.Body, x.events.keepAlive, onText)
 	if halt != nil {
 		return answer, halt, nil
 	}
 	return answer, nil, err
 }
 
-var errHalted = errors.New("a streaming rule halted the answer")
-
 // checkAnswer checks each choice whole, and returns the first that halts.
-func (x *exchange) checkAnswer(ctx context.Context, answer *completion, reasks int) (*choice, *engine.Decision, error) {
-	checker := *x.checker // so that a rejected answer leaves no mark
-	if checker.Request.ReaskCount = reasks; reasks >= mostReasks || answer.anyShown() {
-		checker.Request.ReaskCount = conversation.NoReask
+func (x *relay) checkAnswer(ctx context.Context, answer *openai.Completion, reasks int) (*openai.Choice, *engine.Decision, error) {
+	if reasks >= mostReasks || answer.AnyShown() {
+		reasks = conversation.NoReask
 	}
-	for _, c := range answer.choices {
-		said := conversation.FromModel()
-		if err := said.ReadMessage(c.message, "a choice's message"); err != nil {
-			return nil, nil, unusable("%v", err)
+	for _, c := range answer.Choices {
+		said, err := c.Read()
+		if err != nil {
+			return nil, nil, err
 		}
-		c.original = c.message.Get("content").Text()
-		if halt, err := checker.Check(ctx, said); halt != nil || err != nil {
+		if halt, err := x.After(ctx, said, reasks); halt != nil || err != nil {
 			return c, halt, err
 		}
-		for _, part := range said.Parts {
-			c.changed = c.changed || part.Changed
-		}
-		if _, follows := c.unshown(); !follows {
+		if !c.Follows() {
 			return c, &engine.Decision{
-				Verdict: engine.Block, Position: guardrail.Output, Breached: checker.Breached,
+				Verdict: engine.Block, Position: guardrail.Output,
 				Message: new("This answer was withdrawn, because a check changed text that was already sent."),
 			}, nil
 		}
 	}
-	*x.checker = checker
 	return nil, nil, nil
-}
-
-func invalid(format string, args ...any) error {
-	return guardrail.Errorf(guardrail.InvalidRequest, format, args...)
 }

@@ -5,8 +5,6 @@ import (
 	"maps"
 	"net/http"
 	"time"
-
-	"handrail/shared/guardrail"
 )
 
 const (
@@ -34,11 +32,7 @@ func newEvents(w http.ResponseWriter, header http.Header, ping string) *events {
 	return &events{w: w, header: header, ping: ping, lastWrite: time.Now()}
 }
 
-func newServerSentEvents(w http.ResponseWriter) *events {
-	return newEvents(w, http.Header{"Content-Type": {"text/event-stream"}}, ": checking\n\n")
-}
-
-func (e *events) write(text string) {
+func (e *events) Write(text string) {
 	if e.err != nil {
 		return
 	}
@@ -52,23 +46,11 @@ func (e *events) write(text string) {
 	e.lastWrite = time.Now()
 }
 
-// send writes value as JSON between prefix and suffix.
-func (e *events) send(prefix string, value any, suffix string) {
-	data, err := guardrail.Marshal(value)
-	if err != nil {
-		e.err = err
-		return
-	}
-	e.write(prefix + string(data) + suffix)
-}
-
-func (e *events) data(value any) { e.send("data: ", value, "\n\n") }
-
-func (e *events) done() { e.write("data: [DONE]\n\n") }
+func (e *events) Err() error { return e.err }
 
 func (e *events) keepAlive() error {
 	if time.Since(e.lastWrite) > quietest {
-		e.write(e.ping)
+		e.Write(e.ping)
 	}
 	return e.err
 }

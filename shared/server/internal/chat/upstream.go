@@ -3,12 +3,12 @@ package chat
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
 
 	"handrail/internal/dialect"
+	"handrail/internal/dialect/openai"
 	"handrail/internal/jsontree"
 	"handrail/shared/guardrail"
 	"handrail/shared/outbound"
@@ -50,29 +50,29 @@ func (u Upstream) connect(r *http.Request) (connection, error) {
 }
 
 // complete gets an answer that is not streamed.
-func (c connection) complete(ctx context.Context, body *jsontree.Node) (*completion, error) {
+func (c connection) complete(ctx context.Context, body *jsontree.Node) (*openai.Completion, error) {
 	data, err := c.call.Do(ctx, body.JSON())
 	if err != nil {
 		return nil, upstreamError(err)
 	}
-	root, err := dialect.Parse(data)
+	return openai.ParseCompletion(data)
+}
+
+// stream gets a streamed answer.
+func (c connection) stream(ctx context.Context, body *jsontree.Node, onEvent func() error, onText openai.OnText) (*openai.Completion, error) {
+	call := c.call
+	call.Header = call.Header.Clone()
+	call.Header.Set("Accept", "text/event-stream")
+	events, err := call.Open(ctx, body.JSON())
 	if err != nil {
-		return nil, unusable("%v", err)
+		return nil, upstreamError(err)
 	}
-	answer := new(completion)
-	answer.takeHead(root)
-	for i, given := range root.Get("choices").Items() {
-		if given.Get("message").Kind() != '{' {
-			return nil, unusable("a choice has no message")
-		}
-		answer.choices = append(answer.choices, &choice{
-			index: i, message: given.Get("message"), finish: given.Get("finish_reason").Text(), logprobs: given.Get("logprobs"),
-		})
+	defer events.Close()
+	answer, err := openai.ReadStream(events, onEvent, onText)
+	if _, cutShort := errors.AsType[dialect.CutShort](err); cutShort || err != nil && ctx.Err() != nil {
+		err = upstreamError(outbound.NetworkError(ctx, service, err))
 	}
-	if len(answer.choices) == 0 {
-		return nil, unusable("it has no choices; only OpenAI's chat format is supported")
-	}
-	return answer, nil
+	return answer, err
 }
 
 // upstreamError keeps a status that tells the client what to do. The upstream's
@@ -86,8 +86,4 @@ func upstreamError(err error) error {
 		e.Status = http.StatusGatewayTimeout
 	}
 	return e
-}
-
-func unusable(format string, args ...any) error {
-	return reply.Errorf(reply.UpstreamFailed, "the answer of the upstream is unsupported: %s", fmt.Sprintf(format, args...))
 }

@@ -1,0 +1,247 @@
+package mask
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"handrail/shared/detect/names"
+)
+
+// known is a value that a detector has found once, and that is now masked wherever it stands.
+type known struct {
+	// text is how it was first written.
+	text, kind string
+	secret     bool
+	// ambiguous marks one that is also an ordinary word, such as Will, or is too short to be told from one.
+	ambiguous bool
+	// plain is set when text is how the value stands in a URL, and is the value itself.
+	plain string
+}
+
+// shape says where a known value lies around its first word.
+type shape struct{ lead, size int }
+
+// wordNames are names that the lexicon has mostly with a capital, and that are everyday words all the same.
+const wordNames = " mark grace frank jack baker chase rob pat sue ray victor holly cliff dean drew hunter mason sandy " +
+	"bush fox wolf bishop carter ford miller porter potter turner walker ward august june april march "
+
+func isAmbiguous(text string) bool {
+	const shortest = 3
+	first, _ := utf8.DecodeRuneInString(text)
+	switch {
+	case isUnspaced(first):
+		return utf8.RuneCountInString(text) < 2
+	case utf8.RuneCountInString(text) < shortest:
+		return true
+	case strings.ContainsFunc(text, isSeparator) || hasDigit(text):
+		return false
+	}
+	return names.SenseOf(text).Ordinary || strings.Contains(wordNames, " "+strings.ToLower(text)+" ")
+}
+
+// Learn takes in what the detectors found in text, and returns the spans to mask there.
+func (v *Vault) Learn(text string, found []Span) (spans []Span) {
+	for _, s := range found {
+		s.Type = markerType(s.Type)
+		for _, piece := range pieces(text, s) {
+			value := text[piece.Start:piece.End]
+			k := known{text: value, kind: piece.Type, secret: piece.Secret, ambiguous: isAmbiguous(value)}
+			if v.add(k) && escape(value) != value {
+				k.text, k.plain = escape(value), value
+				v.add(k)
+			}
+			spans = append(spans, piece)
+		}
+	}
+	return spans
+}
+
+func (v *Vault) add(k known) (added bool) {
+	key := strings.ToLower(k.text)
+	if old, had := v.known[key]; had {
+		if k.secret && !old.secret {
+			old.secret = true
+			v.known[key] = old
+		}
+		return false
+	}
+	var first, longest word
+	for w := range words(k.text) {
+		if first.end == 0 {
+			first = w
+		}
+		if w.end-w.start >= longest.end-longest.start {
+			longest = w
+		}
+	}
+	if first.end == 0 {
+		return false
+	}
+	k.text, k.plain = strings.Clone(k.text), strings.Clone(k.plain)
+	v.known[strings.Clone(key)], v.bytes = k, v.bytes+2*len(key)
+	if s := (shape{first.start, len(k.text)}); !slices.Contains(v.shapes[first.hash], s) {
+		v.shapes[first.hash] = append(slices.Clip(v.shapes[first.hash]), s) // clipped, since clones share it
+	}
+	v.learned = append(v.learned, longest.hash)
+	return true
+}
+
+// match is a known value in a text.
+type match struct {
+	start, end int
+	known
+}
+
+// matches returns the known values in text, as whole words and in any letter case, in order of their starts.
+// beside are the spans that the detectors found there.
+func (v *Vault) matches(text string, beside []Span) []match {
+	if len(v.known) == 0 {
+		return nil
+	}
+	var found []match
+	var blobEnd int
+	for w := range words(text) {
+		for _, s := range v.shapes[w.hash] {
+			start, end := w.start-s.lead, w.start-s.lead+s.size
+			if start < 0 || end > len(text) || !endsWord(text, end) {
+				continue
+			}
+			k, isKnown := v.known[strings.ToLower(text[start:end])]
+			if !isKnown || isPartOfMore(text, start, end, k) {
+				continue
+			}
+			if from, to := blobAround(text, start, blobEnd); k.kind == typePerson && to-from >= shortestBlob {
+				blobEnd = to
+				continue
+			}
+			found = append(found, match{start, end, k})
+		}
+	}
+	return withoutOrdinaryUses(text, found, beside)
+}
+
+func endsWord(text string, end int) bool {
+	last, _ := utf8.DecodeLastRuneInString(text[:end])
+	next, _ := utf8.DecodeRuneInString(text[end:])
+	return end == len(text) || !inWord(next) || !inWord(last) || isUnspaced(next) || isUnspaced(last)
+}
+
+// isPartOfMore keeps a name inside an identifier, and digits inside an amount or a date, as they are.
+func isPartOfMore(text string, start, end int, k known) bool {
+	before, after := at(text, start-1), at(text, end)
+	if k.kind == typePerson {
+		underscoreJoins := before == '_' && isAlnum(at(text, start-2)) || after == '_' && isAlnum(at(text, end+1))
+		return underscoreJoins || k.ambiguous && strings.HasPrefix(text[end:], "'t")
+	}
+	const longestAmount = 6
+	if end-start > longestAmount || strings.Trim(k.text, "0123456789") != "" {
+		return false
+	}
+	joins := func(c, beyond byte) bool { return strings.IndexByte(".-/:", c) >= 0 && isDigit(beyond) }
+	return before == '$' || joins(before, at(text, start-2)) || joins(after, at(text, end+1))
+}
+
+// shortestBlob is the length from which a run of base64's alphabet is data, and no longer words or a path.
+const shortestBlob = 200
+
+func inBlob(c byte) bool { return isAlnum(c) || strings.IndexByte("+/=_-", c) >= 0 }
+
+// blobAround returns the run of base64's alphabet at i. knownEnd, the end of a blob already met, keeps the work linear.
+func blobAround(text string, i, knownEnd int) (start, end int) {
+	if i < knownEnd {
+		return knownEnd - shortestBlob, knownEnd
+	}
+	for start = i; inBlob(at(text, start-1)); {
+		start--
+	}
+	for end = i; inBlob(at(text, end)); {
+		end++
+	}
+	return start, end
+}
+
+// InBlob reports whether a span lies in encoded data, which must keep its bytes.
+func InBlob(text string, s Span) bool {
+	const shortestEncoded = 24
+	from := max(0, s.Start-shortestBlob)
+	start, end := blobAround(text[from:min(len(text), s.End+shortestBlob)], s.Start-from, 0)
+	start, end = start+from, end+from
+	if end < s.End {
+		return false
+	}
+	// A detector that decodes base64 reports the encoded run, and no personal data mixes cases and digits like that.
+	run := text[start:end]
+	encoded := len(run) >= shortestEncoded && run != strings.ToLower(run) && run != strings.ToUpper(run)
+	return end-start >= shortestBlob || encoded && !s.Secret
+}
+
+// withoutOrdinaryUses drops the ambiguous matches that nothing marks as the value.
+func withoutOrdinaryUses(text string, found []match, beside []Span) []match {
+	if !slices.ContainsFunc(found, func(m match) bool { return m.ambiguous }) {
+		return found
+	}
+	nameStarts, nameEnds := map[int]bool{}, map[int]bool{}
+	for _, m := range found {
+		if m.kind == typePerson && len(m.text) > 1 {
+			nameStarts[m.start], nameEnds[m.end] = true, true
+		}
+	}
+	for _, s := range beside {
+		if s.Type == typePerson {
+			nameStarts[s.Start], nameEnds[s.End] = true, true
+		}
+	}
+	return slices.DeleteFunc(found, func(m match) bool {
+		written := text[m.start:m.end]
+		switch {
+		case !m.ambiguous, written == m.text && len(written) == len(text) && len(text) > 1:
+			return false
+		case m.kind != typePerson || len(written) == 1:
+			return true
+		case at(text, m.end) == ' ' && nameStarts[m.end+1], at(text, m.start-1) == ' ' && nameEnds[m.start-1]:
+			return !isTitleCase(written) && written != m.text && !sameCase(text, m)
+		}
+		return !readsAsName(text, m)
+	})
+}
+
+func isTitleCase(word string) bool {
+	first, size := utf8.DecodeRuneInString(word)
+	return unicode.IsUpper(first) && word[size:] == strings.ToLower(word[size:])
+}
+
+// sameCase tells "will brown" and "WILL BROWN" from "Brown will call".
+func sameCase(text string, m match) bool {
+	from, to := strings.LastIndexByte(text[:max(0, m.start-1)], ' ')+1, min(len(text), m.end+2)
+	around := text[max(from, m.start-LongestMarker):to]
+	return around == strings.ToLower(around) || around == strings.ToUpper(around)
+}
+
+// readsAsName judges a word such as Will or May by its capital and its neighbours.
+func readsAsName(text string, m match) bool {
+	written := text[m.start:m.end]
+	if !isTitleCase(written) && (written != m.text || written == strings.ToLower(written)) {
+		return false
+	}
+	before := strings.TrimRight(text[max(0, m.start-LongestMarker):m.start], " \t*\"'(")
+	after := text[m.end:min(len(text), m.end+LongestMarker)]
+	if isMonth(written) && (isDigit(at(after, 1)) || isDigit(at(before, len(before)-1))) {
+		return false
+	}
+	last := before[strings.LastIndexByte(before, ' ')+1:]
+	if before != "" && !strings.ContainsAny(before[len(before)-1:], ".!?\n") || last != "" && names.SenseOf(last).Title {
+		return true
+	}
+	// Any word has a capital at the start of a sentence, so the next one decides: "Will you" is no name.
+	next, spaced := strings.CutPrefix(after, " ")
+	next, _, _ = strings.Cut(next, " ")
+	return !spaced || strings.HasSuffix(next, "ed") || strings.Contains(afterNames, " "+next+" ")
+}
+
+const afterNames = " is was has had and or said says wants needs asks will would can could sent wrote from here "
+
+func isMonth(word string) bool {
+	return word == "May" || word == "June" || word == "April" || word == "August" || word == "March"
+}
