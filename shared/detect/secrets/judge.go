@@ -62,6 +62,8 @@ func isPlaceholder(value string) bool {
 		return last == ']' || ascii.IsUpper(ascii.At(value, 1)) && ascii.IsUpper(ascii.At(value, 2))
 	case first == '$':
 		return strings.ToUpper(value) == value && !ascii.IsDigit(ascii.At(value, 1)) || strings.ContainsAny(value[:min(2, len(value))], "{(") || mentionsSecret(value)
+	case ascii.IsLetter(first) && len(value) > 3 && strings.Count(value, value[:1]) == len(value): // yyyy
+		return true
 	case strings.HasPrefix(value, "***"), strings.Trim(value, "*xX.•_-") == "":
 		return true
 	}

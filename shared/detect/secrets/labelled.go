@@ -71,9 +71,10 @@ func isChosenKey(lead, value string) bool {
 		return false
 	}
 	if endsWith(lead, "secret") || endsWith(lead, "secret_key") || endsWith(lead, "secretkey") {
-		return ascii.CountDigits(value) > 0 || len(lastName(lead)) > len("secret") && !describesPassword(value)
+		return ascii.CountDigits(value) > 0 || !describesPassword(value)
 	}
-	return len(value) < shortestKey && ascii.CountDigits(value) > 1 && ascii.CountDigits(value) < len(value) &&
+	return len(value) < shortestKey && (ascii.CountDigits(value) > 1 || strings.HasSuffix(value, "=")) &&
+		ascii.CountDigits(value) < len(value) &&
 		!isWordy(value) &&
 		!strings.Contains(value, ".") && kindOfLabel(strings.ToLower(lead[max(0, len(lead)-longestLabel):])) != ""
 }
@@ -81,8 +82,10 @@ func isChosenKey(lead, value string) bool {
 func isPassword(s string, v value, how link) bool {
 	const shortest, shortestUnassigned = 3, 6
 	switch {
-	case len(s) < shortest, isPlaceholder(s), !v.quoted && isCode(s) && (!v.setting || !isWord(s)):
+	case len(s) < shortest, isPlaceholder(s), !v.quoted && isCode(s) && (!v.setting || ascii.SkipAlnum(s, 0) < len(s)):
 		return false
+	case !v.quoted && (strings.HasPrefix(s, `\n`) || strings.HasPrefix(s, "0x") && len(s) <= len("0xffff")):
+		return false // the end of a prompt, or a constant
 	case s[0] == '/' && strings.Count(s, "/") > 1, strings.Contains(s, "://"): // $PWD, or a link to reset it
 		return false
 	case v.quoted && strings.Contains(s, " "):

@@ -168,6 +168,7 @@ func ordinary() []string {
 		"docker run -u 1000:1000 -p 80:80 app", "mysql -u root -p shop", "curl -u ana:$PASS host", "mkdir -p a1/b2",
 		"password: <%= secrets.db %>", "password: ((db-password))", "EnvPassword = prefix + name",
 		"password := &Entry{", `TOKEN = "access_token"`,
+		`out = b'[sudo] password:\n'`, "SET_PASS = 0xf1", "DYN_PASSWORD=zzzz",
 		"RECAPTCHA_PUBLIC_KEY=" + random(mixed, 32), `CACHE_KEY = "users-v22"`,
 		pem("PUBLIC KEY", "\n", true), "It starts with " + dashes + "BEGIN PRIVATE KEY" + dashes + " and ends with " + dashes + "END PRIVATE KEY" + dashes,
 		scantest.Prose(),
