@@ -27,6 +27,9 @@ func (d *scanner) findInView(view, key string, tag bool) []guardrail.Finding {
 	if tag && d.wantsNames() {
 		found = append(found, d.tag(view, found)...)
 	}
+	if tag && d.wantsPlaces() {
+		found = append(found, names.FindPlaces(view)...)
+	}
 	var labelled []guardrail.Finding
 	var overruled []overruling
 	read := func(v structure.Value) {

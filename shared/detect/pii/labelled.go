@@ -97,11 +97,12 @@ func isVariable(text string, start, end int) bool {
 	if c := ascii.At(text, start-1); c == '"' || c == '\'' || start == 0 {
 		return false
 	}
+	const objects = "self this args cfg config conf settings options opts params env os process request req form " +
+		"data user"
 	object, member, dotted := strings.Cut(strings.ToLower(text[start:end]), ".")
 	return structure.InCode(text, start) || strings.HasPrefix(text[end:], ",\n") ||
 		dotted && (strings.Contains(member, "user") || strings.HasSuffix(member, "name") ||
-			inList("self this args cfg config conf settings options opts params env os process request req form data user",
-				object))
+			inList(objects, object))
 }
 
 func isUsername(value string, explicit bool) bool {

@@ -105,7 +105,9 @@ func (d *scanner) wantsSecrets() bool {
 	return d.types[password] || d.types[awsAccessKey] || d.types[awsSecretKey]
 }
 
-func (d *scanner) wantsNames() bool { return d.types[person] || d.types[address] }
+func (d *scanner) wantsNames() bool { return d.types[person] || d.types[address] || d.wantsPlaces() }
+
+func (d *scanner) wantsPlaces() bool { return d.types[location] || d.types[group] }
 
 // Find implements [detect.Scanner].
 func (d *scanner) Find(text, key string) []guardrail.Finding {

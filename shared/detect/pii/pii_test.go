@@ -200,6 +200,11 @@ func TestContent(t *testing.T) {
 			"types that are off by default", `{"types":["UUID","DATE_TIME"]}`,
 			`["550e8400-e29b-41d4-a716-446655440000 on 9 March 2024, 1 2 3"]`, `["[UUID] on [DATE_TIME], 1 2 3"]`,
 		},
+		{
+			"places and groups", `{"types":["LOCATION","NRP"]}`,
+			`["Two Canadians met Charlotte in San Francisco, not Nairobi."]`,
+			`["Two [NRP] met Charlotte in [LOCATION], not [LOCATION]."]`,
+		},
 		{"overlapping readings", `{"types":["PHONE","BANK_ACCOUNT"]}`, `["Ring 2025550143, then close the case."]`, `["Ring [PHONE], then close the case."]`},
 		{
 			"allow", `{"allow":["HELP@example.com","@example.org"]}`,
@@ -264,7 +269,8 @@ func TestStreamsLikeOneCheck(t *testing.T) {
 		fragments = append(fragments, strings.Fields(text)...)
 	}
 	fragments = append(fragments, "Maria Gonzalez", "Dear Mr. Okafor", "lives at 12 Mill Lane, Leeds", "Name:", "John", "Smith")
-	for _, options := range []string{scanned, `{"operator":"reversible","allow":["020 7946 0958","Maria Gonzalez"]}`} {
+	for _, options := range []string{scanned, `{"types":["DEFAULT","LOCATION","NRP"],"operator":"reversible",` +
+		`"allow":["020 7946 0958","Maria Gonzalez"]}`} {
 		scantest.StreamsLikeOneCheck(t, scantest.Transform(t, pii.Backend(), options), fragments)
 	}
 }

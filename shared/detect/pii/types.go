@@ -38,6 +38,8 @@ const (
 	dateTime      = "DATE_TIME"
 	uuid          = "UUID"
 	wallet        = "CRYPTO_WALLET"
+	location      = "LOCATION"
+	group         = "NRP" // nationality, religion or political group
 	postcode      = "POSTCODE"
 	nationalID    = "NATIONAL_ID"
 	taxID         = "TAX_ID"
@@ -48,7 +50,7 @@ const (
 func knownTypes() []string {
 	types := []string{
 		email, phone, person, address, username, password, webAddress, ipAddress, macAddress,
-		awsAccessKey, awsSecretKey, swiftCode, wallet, uuid,
+		awsAccessKey, awsSecretKey, swiftCode, wallet, uuid, location, group,
 	}
 	for _, r := range allRules() {
 		types = append(types, r.kind)
@@ -73,7 +75,7 @@ func isIn(name, kind string) bool {
 
 // isDefault leaves out the types that ordinary text is full of.
 func isDefault(kind string) bool {
-	return kind != webAddress && kind != age && kind != dateTime && kind != uuid
+	return !slices.Contains([]string{webAddress, age, dateTime, uuid, location, group}, kind)
 }
 
 // presidioTypes gives, after each of our types, Presidio's names for it.

@@ -34,6 +34,9 @@ const (
 	SignsOff    = "signs off"    // the same, after a comma or a line break: "regards"
 	Points      = "points"       // a name sometimes follows: "this is"
 	Group       = "group"        // a nationality, a religion or a political group
+	Locates     = "locates"      // a place may follow: "in", "near"
+	PlacePrefix = "place prefix" // starts the name of a place: "New", "San"
+	Territory   = "territory"    // a country or a state, which the lexicon of towns lacks
 	Calendar    = "calendar"     // a day of the week or a month
 	Namesake    = "namesake"     // follows the name of a thing called after a person: "syndrome", "Inc"
 	Product     = "product"      // a product that has a person's name

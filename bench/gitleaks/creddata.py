@@ -2,7 +2,7 @@
 
     git clone https://github.com/Samsung/CredData
     git clone https://github.com/OWNER/NAME clones/NAME      # each line of repositories.txt
-    python bench/gitleaks/compare.py CredData clones
+    python bench/gitleaks/creddata.py CredData clones
 
 CredData holds labels only: lines of public repositories, at pinned commits, that people marked as
 credentials or not. The files are read from the clones. A reported line is right if it is marked as a
