@@ -429,6 +429,11 @@ Resources:
     DependsOn: PiiRedactAlias
     Properties: {Name: secrets-detect, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
 
+  SecretsMaskCodeAlias:
+    Type: AWS::Lambda::Alias
+    DependsOn: TopicClassifyAlias
+    Properties: {Name: secrets-mask-code, FunctionName: !Ref OrchestratorFunction, FunctionVersion: !GetAtt OrchestratorFunction.Version.Version}
+
   SecretsRedactAlias:
     Type: AWS::Lambda::Alias
     DependsOn: PiiRestoreAlias
@@ -1346,6 +1351,7 @@ Outputs:
   ProfanityWordsArn: {Value: !Ref ProfanityWordsAlias}
   PromptInjectionArn: {Value: !Ref PromptInjectionAlias}
   SecretsDetectArn: {Value: !Ref SecretsDetectAlias}
+  SecretsMaskCodeArn: {Value: !Ref SecretsMaskCodeAlias}
   SecretsRedactArn: {Value: !Ref SecretsRedactAlias}
   SentimentArn: {Value: !Ref SentimentAlias}
   TokenBudgetArn: {Value: !Ref TokenBudgetAlias}

@@ -46,7 +46,7 @@ func (a *app) targets(ids []string) ([]health.Target, error) {
 	if _, err := p.Engine(); err != nil { // it reads the settings
 		return nil, err
 	}
-	targets := p.Targets(ids...)
+	targets := append(p.Targets(ids...), p.KeyTargets()...)
 	for _, id := range ids {
 		check, err := p.Guardrail(id)
 		if err != nil {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -25,7 +26,11 @@ func (a *app) lintCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		_, diagnostics := project.Load(options)
+		p, diagnostics := project.Load(options)
+		// Not a finding, since the machine that lints seldom has the keys.
+		if p != nil && len(p.KeyTargets()) > 0 && os.Getenv("HANDRAIL_MASK_KEY")+os.Getenv("HANDRAIL_MASK_KEY_SECRET_ARN") == "" {
+			fmt.Fprintln(a.stderr, "handrail: note: the project masks with a key, and HANDRAIL_MASK_KEY is not set here; 'handrail doctor' tries it")
+		}
 		if *strict {
 			for i := range diagnostics {
 				diagnostics[i].Level = source.Error

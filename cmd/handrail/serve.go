@@ -21,6 +21,13 @@ import (
 
 const watchInterval = 200 * time.Millisecond
 
+type serveOptions struct {
+	server.Config
+	addr          string
+	monitor       bool
+	probeInterval time.Duration
+}
+
 func (a *app) serveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",
@@ -33,10 +40,13 @@ func (a *app) serveCommand() *cobra.Command {
   curl localhost:8080/v1/check -d '{"content": "Write to ana@example.com"}'`,
 		Args: cobra.NoArgs,
 	}
-	addr := cmd.Flags().String("addr", "127.0.0.1:8080", "the `HOST:PORT` to listen on")
-	upstream := cmd.Flags().String("upstream", "", "the OpenAI-compatible base `URL` behind the chat routes (default $HANDRAIL_UPSTREAM_URL)")
-	agent := cmd.Flags().String("agent", "", "the `ID` of the agent for requests that name none (default $HANDRAIL_AGENT, or \"default\")")
-	monitor := cmd.Flags().Bool("monitor", false, "apply nothing, and record what every rule would have done")
+	var o serveOptions
+	flags := cmd.Flags()
+	flags.StringVar(&o.addr, "addr", "127.0.0.1:8080", "the `HOST:PORT` to listen on")
+	flags.StringVar(&o.Upstream, "upstream", "", "the OpenAI-compatible base `URL` behind the chat routes (default $HANDRAIL_UPSTREAM_URL)")
+	flags.StringVar(&o.Agent, "agent", "", "the `ID` of the agent for requests that name none (default $HANDRAIL_AGENT, or \"default\")")
+	flags.BoolVar(&o.monitor, "monitor", false, "apply nothing, and record what every rule would have done")
+	flags.DurationVar(&o.probeInterval, "probe-interval", 5*time.Minute, "how often to probe the providers in use; 0 never does")
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("agent", a.complete((*project.Project).Agents)))
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
@@ -46,26 +56,27 @@ func (a *app) serveCommand() *cobra.Command {
 		// that are never touched put that off, and take no memory.
 		ballast := make([]byte, 16<<20)
 		defer runtime.KeepAlive(ballast)
-		return a.serve(ctx, *addr, *monitor, server.Config{Upstream: *upstream, Agent: *agent})
+		return a.serve(ctx, o)
 	}
 	return cmd
 }
 
-func (a *app) serve(ctx context.Context, addr string, monitor bool, config server.Config) error {
+func (a *app) serve(ctx context.Context, o serveOptions) error {
 	options, err := a.projectOptions()
 	if err != nil {
 		return err
 	}
-	options.Monitor = monitor
+	options.Monitor = o.monitor
 	live, err := reload.Open(options)
 	if err != nil {
 		return err
 	}
-	listener, loopback, err := server.Listen(addr)
+	listener, loopback, err := server.Listen(o.addr)
 	if err != nil {
 		return err
 	}
 	defer listener.Close()
+	config := o.Config
 	config.Engine, config.Secrets, config.Observer = live.Engine, new(secret.Store), telemetry.Log(a.stdout)
 	config.Loopback, config.Pages = loopback, playground.New(live, loopback)
 	handler, err := server.New(config)
@@ -73,11 +84,13 @@ func (a *app) serve(ctx context.Context, addr string, monitor bool, config serve
 		return err
 	}
 
-	if monitor {
+	if o.monitor {
 		fmt.Fprintln(a.stderr, "handrail: monitoring: nothing is masked, cut or blocked")
 	}
+	a.warnOfKeys(ctx, live.Current().Project)
 	a.reportLoad(live.Current(), "listening on http://"+listener.Addr().String())
 	go live.Watch(ctx, watchInterval, func(loaded *reload.Snapshot) { a.reportLoad(loaded, "reloaded the project") })
+	go probeProviders(telemetry.NewContext(ctx, config.Observer), live, o.probeInterval)
 	return server.Serve(ctx, listener, handler)
 }
 

@@ -27,6 +27,9 @@ type byTurn struct {
 }
 
 func (g byTurn) Check(ctx context.Context, req guardrail.Request) (guardrail.Result, error) {
+	if req.Content.Has(guardrail.Document) {
+		return g.inner.Check(ctx, req) // split up, its documents would lose the text that the engine read
+	}
 	if len(g.turns) == 1 {
 		return g.check(ctx, req, g.earlier > 0)
 	}

@@ -127,7 +127,9 @@ func (g remembering) check(ctx context.Context, req guardrail.Request, mayRecall
 	if g.findingsOnly {
 		result.Content = req.Content
 	}
-	if result.Fallback == nil && result.MaskMap+req.MaskMap == "" {
+	// A rewrite is kept as JSON, which would lose the text that was read from a document.
+	rewritesFile := result.Type == guardrail.Transform && !g.findingsOnly && req.Content.Has(guardrail.Document)
+	if result.Fallback == nil && result.MaskMap+req.MaskMap == "" && !rewritesFile {
 		kept := remembered{result: result.WithoutText()}
 		kept.result.Attempts, kept.result.Findings = 0, slices.Clone(result.Findings)
 		if result.Type == guardrail.Transform && result.Content.JSON() != req.Content.JSON() {

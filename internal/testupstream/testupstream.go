@@ -3,6 +3,7 @@
 //
 //	say:A||B      A, or B once the conversation has an assistant's message
 //	call:ARGS     a call of the tool send_mail
+//	agent         what [Agent] does
 //	raw:BODY      BODY as it is
 //	status:CODE   an error that quotes the request, as real ones may
 //
@@ -88,6 +89,7 @@ func (s *Server) complete(w http.ResponseWriter, r *http.Request) {
 
 	w.Header().Set("Content-Type", "application/json")
 	verb, text, _ := strings.Cut(req.Model, ":")
+	tool := ""
 	switch verb {
 	case "raw":
 		fmt.Fprint(w, text)
@@ -98,7 +100,11 @@ func (s *Server) complete(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(status)
 		fmt.Fprint(w, encode(object{"error": object{"code": "some_code", "message": string(body)}}))
 		return
-	case "say", "call":
+	case "say":
+	case "call":
+		tool = "send_mail"
+	case "agent":
+		tool, text = playAgent(req.Messages)
 	default:
 		text = fmt.Sprint(req.Messages[len(req.Messages)-1].Content)
 	}
@@ -107,17 +113,18 @@ func (s *Server) complete(w http.ResponseWriter, r *http.Request) {
 		text = second
 	}
 	if req.Stream {
-		s.stream(w, r, text, verb == "call")
+		s.stream(w, r, text, tool)
 		return
 	}
 	said, finish := object{"role": "assistant", "content": text}, "stop"
-	if verb == "call" {
-		said, finish = object{"role": "assistant", "content": nil, "tool_calls": []object{call(text)}}, "tool_calls"
+	if tool != "" {
+		said, finish = object{"role": "assistant", "content": nil, "tool_calls": []object{call(tool, text)}}, "tool_calls"
 	}
 	fmt.Fprint(w, answer("chat.completion", object{"message": said, "finish_reason": finish}))
 }
 
-func (s *Server) stream(w http.ResponseWriter, r *http.Request, text string, isCall bool) {
+func (s *Server) stream(w http.ResponseWriter, r *http.Request, text, tool string) {
+	isCall := tool != ""
 	w.Header().Set("Content-Type", "text/event-stream")
 	send := func(delta object, finish any) {
 		fmt.Fprintf(w, "data: %s\n\n", answer("chat.completion.chunk", object{"delta": delta, "finish_reason": finish}))
@@ -125,7 +132,7 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request, text string, isC
 	}
 	finish := "stop"
 	if send(object{"role": "assistant"}, nil); isCall {
-		opening := call("")
+		opening := call(tool, "")
 		opening["index"], finish = 0, "tool_calls"
 		send(object{"tool_calls": []object{opening}}, nil)
 	}
@@ -149,8 +156,8 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request, text string, isC
 	fmt.Fprint(w, "data: [DONE]\n\n")
 }
 
-func call(arguments string) object {
-	return object{"id": "call_1", "type": "function", "function": object{"name": "send_mail", "arguments": arguments}}
+func call(tool, arguments string) object {
+	return object{"id": "call_1", "type": "function", "function": object{"name": tool, "arguments": arguments}}
 }
 
 func answer(kind string, choice object) string {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"handrail/shared/guardrail"
 	"handrail/shared/plan"
@@ -43,6 +44,8 @@ type coverage struct {
 func coverageOf(step *plan.Step, result guardrail.Result, content guardrail.Content) coverage {
 	c := coverage{content: content}
 	switch {
+	case result.Failure != nil && strings.Contains(result.Failure.Message, guardrail.ErrNoContext.Error()):
+		c.reason = guardrail.ReasonNoContext // matched by its words, since it may have come from another function
 	case result.Failure != nil:
 		c.reason = result.Failure.Kind
 	case result.Fallback != nil && result.Fallback.Reason == guardrail.FailureBudgetSpent:

@@ -9,7 +9,7 @@ import (
 
 // askable are the options that a caller may choose. They say what to look for,
 // never where the text or the function's key is sent.
-var askable = []string{"categories", "criteria", "context", "api", "model"}
+var askable = []string{"categories", "criteria", "context", "grounding", "api", "model"}
 
 // byAsk returns the function's first backend as a score, with a rule's options.
 func (r *resolver) byAsk(ask json.RawMessage) (guardrail.Guardrail, error) {

@@ -16,6 +16,9 @@ const (
 	ReasonNoContext = "no_context"
 )
 
+// ErrNoContext is the error of a grounding check that was given no source text.
+var ErrNoContext error = &Error{Kind: InvalidRequest, Message: `a grounding check needs the source text in "context"`}
+
 // vetted returns a backend's gaps without free text, since they go on to decisions and logs.
 func vetted(gaps []Gap, sent Content) []Gap {
 	if len(gaps) == 0 {

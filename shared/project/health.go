@@ -4,13 +4,11 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"time"
 
 	"handrail/shared/guardrail"
 	"handrail/shared/health"
 	"handrail/shared/policy/aml"
 	"handrail/shared/policy/roster"
-	"handrail/shared/resilience"
 	"handrail/shared/transport"
 )
 
@@ -97,7 +95,6 @@ func (p *Project) target(d *aml.Definition) health.Target {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	backend, _ := p.reach(d, spec)
-	timed := resilience.Timeout(guardrail.Scoped(spec, backend), time.Duration(d.Invocation.TimeoutMS)*time.Millisecond)
-	target.Guardrail = p.budgeted(d, timed)
+	target.Guardrail = p.policy(d, "").Probe(guardrail.Scoped(spec, backend))
 	return target
 }

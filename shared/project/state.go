@@ -78,28 +78,6 @@ func (p *Project) addState(e *engine.Engine) error {
 	return err
 }
 
-// withState puts g behind the budget, breaker and cache that d asks for.
-// backend says in words what g calls.
-func (p *Project) withState(d *aml.Definition, backend string, g guardrail.Guardrail) guardrail.Guardrail {
-	g = p.budgeted(d, g)
-	if breaker := p.breaker(d); breaker != nil {
-		g = breaker.Wrap(g)
-	}
-	if cache := d.Extension.Cache; cache != nil {
-		g = p.state.Cached(g, resilience.Caching{TTL: time.Duration(cache.TTLSeconds) * time.Second, Config: []string{d.Source, backend}})
-	}
-	return g
-}
-
-func (p *Project) budgeted(d *aml.Definition, g guardrail.Guardrail) guardrail.Guardrail {
-	b := d.Extension.Budget
-	if b == nil {
-		return g
-	}
-	limits := resilience.Limits{CallsPerMinute: b.MaxEvalsPerMinute, CostPerDay: b.MaxCostPerDay}
-	return p.state.Budget(stateName(d), limits).Wrap(g, b.CostPerCall)
-}
-
 // breaker returns nil if d has none.
 func (p *Project) breaker(d *aml.Definition) *resilience.Breaker {
 	b := d.Extension.Breaker

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"handrail/internal/wiring"
 	"handrail/shared/guardrail"
 	"handrail/shared/plan"
 	"handrail/shared/policy/aml"
@@ -34,7 +35,7 @@ func (p *Project) wire(d *aml.Definition) plan.Check {
 		var backend guardrail.Guardrail
 		backend, c.Backend = p.reach(d, spec)
 		c.Backend += describePolicy(d)
-		c.Guardrail = resilience.Guard(spec, p.withState(d, c.Backend, invoked(backend, d.Invocation)), p.recovery(d))
+		c.Guardrail = p.policy(d, c.Backend).Wire(p.state, spec, backend)
 	} else {
 		c.Backend = "built-in " + d.Extension.Check
 		c.Streamer, _ = d.Local.(guardrail.Streamer)
@@ -44,12 +45,22 @@ func (p *Project) wire(d *aml.Definition) plan.Check {
 	return c
 }
 
-func invoked(backend guardrail.Guardrail, policy aml.Invocation) guardrail.Guardrail {
-	retried := resilience.Retry(backend, resilience.Retries{
-		MaxAttempts: policy.RetryPolicy.MaxAttempts,
-		Backoff:     time.Duration(policy.RetryPolicy.BackoffMS) * time.Millisecond,
-	})
-	return resilience.Timeout(retried, time.Duration(policy.TimeoutMS)*time.Millisecond)
+// policy returns what d asks for around its backend, which is named in words.
+func (p *Project) policy(d *aml.Definition, backend string) wiring.Policy {
+	retries := d.Invocation.RetryPolicy
+	policy := wiring.Policy{
+		Timeout: time.Duration(d.Invocation.TimeoutMS) * time.Millisecond,
+		Retries: resilience.Retries{MaxAttempts: retries.MaxAttempts, Backoff: time.Duration(retries.BackoffMS) * time.Millisecond},
+		Breaker: p.breaker(d), Recovery: p.recovery(d),
+	}
+	if b := d.Extension.Budget; b != nil {
+		limits := resilience.Limits{CallsPerMinute: b.MaxEvalsPerMinute, CostPerDay: b.MaxCostPerDay}
+		policy.Budget, policy.Cost = p.state.Budget(stateName(d), limits), b.CostPerCall
+	}
+	if cache := d.Extension.Cache; cache != nil {
+		policy.Caching = &resilience.Caching{TTL: time.Duration(cache.TTLSeconds) * time.Second, Config: []string{d.Source, backend}}
+	}
+	return policy
 }
 
 func (p *Project) recovery(d *aml.Definition) resilience.Recovery {

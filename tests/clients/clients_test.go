@@ -56,6 +56,21 @@ func TestSDKs(t *testing.T) {
 	}
 }
 
+func TestAToolLoopNeedsNoSettingButTheAgent(t *testing.T) {
+	testenv.Tool(t, "tests/clients/node_modules")
+	upstream := testupstream.Start(t)
+	args := []string{"serve", "--addr", "127.0.0.1:0", "--dir", t.TempDir(), "--agent", "tool-agent", "--upstream", upstream.URL}
+	url := testenv.Listening(t, testenv.Command(testenv.Tool(t, "bin/handrail"), args))
+	if out, err := testenv.Command("node", []string{"agent.test.mjs"}, "HANDRAIL_URL="+url).CombinedOutput(); err != nil {
+		t.Errorf("%v\n%s", err, out)
+	}
+	for _, request := range upstream.Requests() {
+		if strings.Contains(request.Body, "randt") || strings.Contains(request.Body, "evil") {
+			t.Errorf("the model was sent %s", request.Body)
+		}
+	}
+}
+
 // snippets returns the code blocks of the documentation that call the server, pointed at url.
 func snippets(t *testing.T, language, url string) (blocks []string) {
 	t.Helper()
@@ -131,7 +146,7 @@ func TestLiteLLMsSettings(t *testing.T) {
 	}
 	params.Headers["x-api-key"] = apiKey
 	_, answer := post(t, params.Base+"/beta/litellm_basic_guardrail_api", `{"input_type": "request", "request_data": {}, "texts": ["To ana@example.com"]}`, params.Headers)
-	if want := `{"action":"GUARDRAIL_INTERVENED","texts":["To [EMAIL]"]}`; answer != want {
+	if want := `{"action":"GUARDRAIL_INTERVENED","texts":["To [EMAIL]"],`; !strings.HasPrefix(answer, want) {
 		t.Errorf("got %s, want %s", answer, want)
 	}
 }

@@ -72,3 +72,26 @@ scenario("the registry shows prose as text", async (page) => {
   assert.match(await page.locator(".prose").textContent(), /<script>window.ran = true<\/script> \[A link\]\(javascript:.* and <b>code<\/b>/);
   assert.equal(await page.locator("article :is(img, script, a, b, i)").count(), 0);
 });
+
+scenario("what went unchecked, and what changed, are shown", async (page) => {
+  await page.goto("/");
+  await check(page, `[{"type": "image_url", "image_url": {"url": "data:image/png;base64,iVBORw0KGgo="}}, "ana@example.com"]`, { json: true });
+  await heading(page, "Allowed, but not all checked").waitFor();
+  assert.match(await page.locator("#check-result").textContent(), /Unchecked: \/0\/image_url, by any rule \(content type\)Changed 1 EMAIL/);
+});
+
+scenario("a conversation is shown on each side of the rules", async (page) => {
+  await page.goto("/#conversation");
+  await heading(page, "Every call and answer arrives as recorded").waitFor();
+  const lines = await page.locator(".transcript li").allTextContents();
+  assert.match(lines[1], /^User wroteI am Ivo Brandt.*Model sawI am \[PERSON_1\] \[PERSON_2\]/);
+  assert.match(lines[3], /Model saw.*A passage was removed/);
+  assert.match(lines[4], /^Model called send_receipt.*\[EMAIL_1\].*Tool got.*ivo.brandt@example.net/);
+
+  await page.locator("#conversation-agent").selectOption("default");
+  await button(page, "Replay").click();
+  await heading(page, "The application would notice").waitFor();
+  await page.locator("#conversation-record").fill(JSON.stringify({ messages: [{ role: "user", content: markup }] }));
+  await button(page, "Replay").click();
+  await eventually(() => page.locator(".transcript .text").first().textContent(), markup);
+});

@@ -29,6 +29,10 @@ for (const [name, options] of Object.entries({
     await button(page, "Approve").waitFor();
     await inspect("review");
 
+    await go("Conversation");
+    await page.locator(".transcript").waitFor();
+    await inspect("conversation");
+
     await go("Registry");
     await page.getByRole("article").first().waitFor();
     await inspect("registry");

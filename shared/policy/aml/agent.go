@@ -187,9 +187,11 @@ func (c *compiler) addTools(tools *source.Node) {
 func (c *compiler) addList(sites *source.Node, tool string, positions ...guardrail.Position) {
 	for _, n := range sites.AsList() {
 		var site callSite
-		n.Decode(&site)
 		d := c.library.refer(n.Get("ref"))
-		if d == nil {
+		if d != nil && refuseRewriteWord(n.Get("on_fail"), d) {
+			continue
+		}
+		if n.Decode(&site); d == nil {
 			continue
 		}
 		if tool == "" {
@@ -203,9 +205,24 @@ func (c *compiler) addList(sites *source.Node, tool string, positions ...guardra
 		site.setTrigger(n, &step)
 		site.setAction(n, &step)
 		step.Masking = c.masking(d, &step)
-		c.reversible = c.reversible || strings.EqualFold(d.node.Get("x-handrail/operator").Value(), "reversible")
+		c.reversible = c.reversible || strings.EqualFold(d.Operator(), "reversible")
 		c.plan.Steps = append(c.plan.Steps, step)
 	}
+}
+
+// refuseRewriteWord explains an on_fail such as redact, which is spelled like reject and means the opposite.
+func refuseRewriteWord(onFail *source.Node, d *Definition) bool {
+	word := strings.ToLower(onFail.Value())
+	switch {
+	case !slices.Contains([]string{"redact", "mask", "filter", "fix", "replace", "anonymize"}, word):
+		return false
+	case d.Behaviour.ResultType == guardrail.Transform:
+		onFail.Errorf(`on_fail is %q, which AML lacks; did you mean "apply", which goes on with the rewritten content?`, word)
+	default:
+		onFail.Errorf("on_fail is %q, but %s is a %s and changes no text; refer to a transform, such as pii-scan-lite, with on_fail: apply",
+			word, d.ID, d.Behaviour.ResultType)
+	}
+	return true
 }
 
 func (site callSite) setTrigger(n *source.Node, step *plan.Step) {

@@ -3,6 +3,7 @@ package aml
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"handrail/shared/guardrail"
 	"handrail/shared/plan"
@@ -59,9 +60,8 @@ func readConversation(n *source.Node) *plan.Conversation {
 
 // masking says whether a conversation can undo the step: it is a built-in that writes plain markers on the way to the model.
 func (c *compiler) masking(d *Definition, step *plan.Step) plan.Masking {
-	options := d.node.Get("x-handrail")
 	toModel := slices.Contains(step.Positions, guardrail.Input) || slices.Contains(step.Positions, guardrail.ToolOutput)
-	ownOperator := options.Get("replacement") != nil || cmp.Or(options.Get("operator").Value(), "replace") != "replace"
+	ownOperator := d.node.Get("x-handrail/replacement") != nil || !strings.EqualFold(cmp.Or(d.Operator(), "replace"), "replace")
 	switch {
 	case c.plan.Conversation == nil, !toModel, ownOperator, d.Extension.Check == "restore":
 		return plan.NotMasking

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"handrail/internal/wiring"
 	"handrail/shared/guardrail"
 	"handrail/shared/source"
 )
@@ -98,6 +99,9 @@ func (d *Definition) Spec(secrets guardrail.Secrets) guardrail.Spec {
 	return guardrail.Spec{ID: d.ID, ResultType: d.Behaviour.ResultType, ContentTypes: d.Behaviour.ContentTypes, Secrets: secrets}
 }
 
+// Operator returns what a redacting built-in was told to write in place of a finding, or "".
+func (d *Definition) Operator() string { return d.node.Get("x-handrail/operator").Value() }
+
 // Disabled reports whether d must not be run.
 func (d *Definition) Disabled() bool { return d.Status == statusDisabled }
 
@@ -116,9 +120,9 @@ func readDefinition(file *source.File) *Definition {
 		return nil
 	}
 	d := &Definition{Prose: prose, File: file.Path, Source: file.Text, node: front}
-	d.Invocation.TimeoutMS = 500
+	d.Invocation.TimeoutMS = int(wiring.DefinitionTimeout.Milliseconds())
 	d.Invocation.OnTimeout.Severity, d.Invocation.OnProviderError.Severity = guardrail.MaxSeverity, guardrail.MaxSeverity
-	d.Invocation.RetryPolicy.MaxAttempts, d.Invocation.RetryPolicy.BackoffMS = 1, 100
+	d.Invocation.RetryPolicy.MaxAttempts, d.Invocation.RetryPolicy.BackoffMS = wiring.DefinitionAttempts, int(wiring.Backoff.Milliseconds())
 	d.Fallback.EmitWarning = true
 
 	var rest struct {

@@ -1,7 +1,6 @@
 package roster
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"maps"
@@ -9,19 +8,14 @@ import (
 	"strings"
 	"time"
 
+	"handrail/internal/wiring"
 	"handrail/shared/guardrail"
 	"handrail/shared/resilience"
 	"handrail/shared/source"
 )
 
 // CalibratedThreshold is severity 5, for which the built-ins are calibrated.
-const CalibratedThreshold = 0.45
-
-const (
-	defaultThreshold = 0.7
-	// yesThreshold is where a judge's answer turns to yes.
-	yesThreshold = 0.5
-)
+const CalibratedThreshold = wiring.BuiltinThreshold
 
 // Provider is a providers/<name>.provider.yaml file, or a ready provider.
 type Provider struct {
@@ -65,8 +59,8 @@ type Provider struct {
 }
 
 func (r *Roster) newProvider(name string) *Provider {
-	p := &Provider{Name: name, DefaultThreshold: defaultThreshold, roster: r, given: map[string]any{}}
-	p.Retry.MaxAttempts, p.Retry.BackoffMS = 2, 100
+	p := &Provider{Name: name, DefaultThreshold: wiring.ProviderThreshold, roster: r, given: map[string]any{}}
+	p.Retry.MaxAttempts, p.Retry.BackoffMS = wiring.ProviderAttempts, int(wiring.Backoff.Milliseconds())
 	return p
 }
 
@@ -207,12 +201,5 @@ func (p *Provider) Probe() (guardrail.Guardrail, error) {
 		return nil, err
 	}
 	g, _, err := p.reach(asked)
-	return p.charged(resilience.Timeout(g, p.timeout(Settings{})), p.budget), err
-}
-
-func (p *Provider) timeout(s Settings) time.Duration {
-	if p.backend.Name == judgeBackend {
-		return cmp.Or(s.LLMTimeout, defaultLLMTimeout)
-	}
-	return cmp.Or(s.ModelTimeout, defaultModelTimeout)
+	return p.policy(Settings{Budget: p.budget}).Probe(g), err
 }

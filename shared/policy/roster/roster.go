@@ -48,11 +48,6 @@ type Settings struct {
 	OnlyLinted bool
 }
 
-const (
-	defaultModelTimeout = 5 * time.Second
-	defaultLLMTimeout   = 20 * time.Second
-)
-
 // Load reads and lints a project's auth profiles and providers.
 func (r *Roster) Load(folder *source.Folder) {
 	r.profiles, r.files, r.ready = map[string]*guardrail.SecretRef{}, map[string]*Provider{}, map[string]*Provider{}
@@ -131,10 +126,6 @@ func (s Settings) InProcess(id, backend string, g guardrail.Guardrail) plan.Chec
 	check := scoreCheck(id, backend, resilience.Builtin(TextScore(id), g))
 	check.Streamer = streamer
 	return check
-}
-
-func guarded(id, backend string, g guardrail.Guardrail, recovery resilience.Recovery) plan.Check {
-	return scoreCheck(id, backend, resilience.Guard(TextScore(id), g, recovery))
 }
 
 func scoreCheck(id, backend string, g guardrail.Guardrail) plan.Check {

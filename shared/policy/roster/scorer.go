@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"handrail/internal/wiring"
 	"handrail/normalize"
 	"handrail/shared/guardrail"
 	"handrail/shared/plan"
@@ -29,6 +30,8 @@ type Ask struct {
 	// With no Provider it is the judge that the settings describe.
 	Criteria       []judge.Criterion
 	Context, Model string
+	// Grounded shows the language model the request's context, as the source that the text must agree with.
+	Grounded bool
 }
 
 // Scorer is a provider ready to be a step.
@@ -62,7 +65,7 @@ func (r *Roster) Scorer(ask Ask, settings Settings) (Scorer, error) {
 		return Scorer{}, guardrail.BadOption("provider", "%s is not a language model; name a provider whose adapter is anthropic or custom_llm", name)
 	}
 
-	trigger := plan.Trigger{Threshold: yesThreshold}
+	trigger := plan.Trigger{Threshold: wiring.JudgeThreshold}
 	asked := map[string]any{"criteria": ask.Criteria}
 	if ask.Criteria == nil {
 		var err error
@@ -79,8 +82,27 @@ func (r *Roster) Scorer(ask Ask, settings Settings) (Scorer, error) {
 	if ask.Threshold != nil {
 		trigger.Threshold = *ask.Threshold
 	}
+	grounded := ask.Grounded && p.backend.Name == judgeBackend
+	if grounded {
+		asked["grounding"] = true
+	}
 	check, err := p.check(ask.ID, trigger.Category, asked, settings)
+	if grounded && err == nil {
+		check.Guardrail = needingContext(check.Guardrail, trigger.Category)
+	}
 	return Scorer{check, trigger}, err
+}
+
+// needingContext does not call g for a request that has no source text, and says that nothing was judged.
+func needingContext(g guardrail.Guardrail, category string) guardrail.Guardrail {
+	return guardrail.Func(func(ctx context.Context, req guardrail.Request) (guardrail.Result, error) {
+		if strings.TrimSpace(req.Context) != "" {
+			return g.Check(ctx, req)
+		}
+		result := guardrail.Scored(map[string]float64{cmp.Or(category, "grounding"): 0})
+		result.Gaps = []guardrail.Gap{{Reason: guardrail.ReasonNoContext}}
+		return result, nil
+	})
 }
 
 // IsLLM reports whether the provider of this name is a language model.

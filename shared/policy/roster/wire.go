@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"handrail/internal/wiring"
 	"handrail/normalize"
 	"handrail/shared/guardrail"
 	"handrail/shared/plan"
@@ -29,27 +30,33 @@ func (p *Provider) check(id, category string, asked map[string]any, s Settings) 
 		return s.InProcess(id, "built-in "+p.backend.Name, g), nil
 	}
 
-	g = p.Breaker().Wrap(p.charged(p.invoked(g, s), s.Budget))
+	policy := p.policy(s)
 	if s.CacheTTL > 0 {
-		g = p.roster.State.Cached(g, resilience.Caching{TTL: s.CacheTTL, Config: []any{p.Name, p.text, where, asked}})
+		policy.Caching = &resilience.Caching{TTL: s.CacheTTL, Config: []any{p.Name, p.text, where, asked}}
 	}
-	recovery := resilience.FailClosed()
-	standIn := guarded(id, "", p.standIn(category), recovery)
-	recovery.Spent = resilience.Fallback{Guardrail: standIn.Guardrail, ContentTypes: standIn.ContentTypes, Warn: true}
-	check := guarded(id, fmt.Sprintf("%s %s, within %d ms", p.Name, where, p.timeout(s).Milliseconds()), g, recovery)
+	standIn := TextScore(id)
+	policy.Recovery.Spent = resilience.Fallback{
+		Guardrail: resilience.Guard(standIn, p.standIn(category), policy.Recovery), ContentTypes: standIn.ContentTypes, Warn: true,
+	}
+	backend := fmt.Sprintf("%s %s, within %d ms", p.Name, where, policy.Timeout.Milliseconds())
+	check := scoreCheck(id, backend, policy.Wire(p.roster.State, TextScore(id), g))
 	check.Remote = true
 	return check, nil
 }
 
-func (p *Provider) invoked(g guardrail.Guardrail, s Settings) guardrail.Guardrail {
-	return resilience.Timeout(resilience.Retry(g, resilience.Retries{
-		MaxAttempts: p.Retry.MaxAttempts, Backoff: time.Duration(p.Retry.BackoffMS) * time.Millisecond, Growth: p.Retry.BackoffStrategy,
-	}), p.timeout(s))
-}
-
-// charged returns g spending budget. With none, it still reports what g costs.
-func (p *Provider) charged(g guardrail.Guardrail, budget *resilience.Budget) guardrail.Guardrail {
-	return cmp.Or(budget, p.roster.State.Budget("unlimited", resilience.Limits{})).Wrap(g, p.CostPerCall)
+// policy returns what stands around p. With no budget in the settings, it still reports what p costs.
+func (p *Provider) policy(s Settings) wiring.Policy {
+	timeout := cmp.Or(s.ModelTimeout, wiring.ProviderTimeout)
+	if p.backend.Name == judgeBackend {
+		timeout = cmp.Or(s.LLMTimeout, wiring.JudgeTimeout)
+	}
+	return wiring.Policy{
+		Timeout: timeout, Breaker: p.Breaker(), Recovery: resilience.FailClosed(),
+		Budget: cmp.Or(s.Budget, p.roster.State.Budget("unlimited", resilience.Limits{})), Cost: p.CostPerCall,
+		Retries: resilience.Retries{
+			MaxAttempts: p.Retry.MaxAttempts, Backoff: time.Duration(p.Retry.BackoffMS) * time.Millisecond, Growth: p.Retry.BackoffStrategy,
+		},
+	}
 }
 
 // reach returns what answers for p, and says where that is.

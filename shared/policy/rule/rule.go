@@ -165,13 +165,13 @@ func (c compilation) tests() []test {
 	}
 	judged := c.LLMCheck != "" && c.Roster.IsLLM(c.Provider)
 	if c.Provider != "" && !judged {
-		ask := roster.Ask{ID: c.Name, Provider: c.Provider, Category: c.Category, Threshold: c.Threshold}
+		ask := roster.Ask{ID: c.Name, Provider: c.Provider, Category: c.Category, Threshold: c.Threshold, Grounded: c.grounded()}
 		if scorer, ok := c.Scorer(ask, c.Node); ok {
 			tests = append(tests, test{Scorer: scorer})
 		}
 	}
 	if c.LLMCheck != "" {
-		ask := roster.Ask{ID: c.Name, Criteria: []judge.Criterion{{Name: c.Name, Question: c.LLMCheck}}}
+		ask := roster.Ask{ID: c.Name, Criteria: []judge.Criterion{{Name: c.Name, Question: c.LLMCheck}}, Grounded: c.grounded()}
 		if judged {
 			ask.Provider = c.Provider
 		}
@@ -183,6 +183,12 @@ func (c compilation) tests() []test {
 		}
 	}
 	return tests
+}
+
+// grounded reports whether the rule compares the text with the request's context, as ABL's factual_grounding does.
+func (c compilation) grounded() bool {
+	words := strings.FieldsFunc(strings.ToLower(c.Name+" "+c.Category), func(r rune) bool { return r < 'a' || r > 'z' })
+	return slices.ContainsFunc(words, func(word string) bool { return word == "grounding" || word == "grounded" || word == "groundedness" })
 }
 
 // Scorer returns what answers ask, or reports the fault at its key in n.

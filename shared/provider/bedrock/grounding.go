@@ -47,7 +47,7 @@ func (j job) scoreWithSource(ctx context.Context, limit int) (guardrail.Result, 
 	query, texts := j.query(), j.texts
 	switch {
 	case !j.hasSource():
-		return guardrail.Result{}, guardrail.Errorf(guardrail.InvalidRequest, `a grounding check needs the source text in "context"`)
+		return guardrail.Result{}, guardrail.ErrNoContext
 	case utf8.RuneCountInString(j.req.Context) > maxSource:
 		return guardrail.Result{}, guardrail.Errorf(guardrail.InvalidRequest, `"context" is over Bedrock's limit of %d characters`, maxSource)
 	case query == "" && j.Names(normalize.Irrelevant) && !j.Names(normalize.Ungrounded):

@@ -84,7 +84,7 @@ func (j judge) Check(ctx context.Context, req guardrail.Request) (guardrail.Resu
 	var source string
 	if j.Grounding {
 		if source = req.Context; strings.TrimSpace(source) == "" {
-			return guardrail.Result{}, guardrail.Errorf(guardrail.InvalidRequest, `a grounding check needs the source text in "context"`)
+			return guardrail.Result{}, guardrail.ErrNoContext
 		}
 	}
 	ask, err := j.model(ctx)

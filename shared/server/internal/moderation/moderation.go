@@ -111,7 +111,7 @@ func isPart(part *jsontree.Node) bool {
 	return kind == "text" && part.Get("text").Kind() == '"' || kind == "image_url" && part.Get("image_url").Get("url").Kind() == '"'
 }
 
-// moderate never answers for content that was not checked: this format has no way to say so.
+// moderate gives an error for a check that failed, since OpenAI's clients would take any result as checked.
 func moderate(ctx context.Context, e *engine.Engine, check plan.Check, content guardrail.Content) (result, error) {
 	if len(content.Fields(check.ContentTypes...)) < len(content.Fields()) {
 		return result{}, reply.Errorf(reply.InvalidRequest, "%s reads only %v, and the input holds something else; name another guardrail as the model", check.ID, check.ContentTypes)

@@ -12,11 +12,14 @@ type result struct {
 	Categories map[string]bool     `json:"categories"`
 	Scores     map[string]float64  `json:"category_scores"`
 	Applied    map[string][]string `json:"category_applied_input_types"`
+	// Unchecked is Handrail's addition, for input that the guardrail could not judge, such as another language.
+	Unchecked []guardrail.Gap `json:"unchecked,omitempty"`
 }
 
 // newResult has OpenAI's thirteen categories, and beside them any other that the guardrail reports.
 func newResult(scored guardrail.Result, threshold int, content guardrail.Content) result {
 	r := result{Flagged: scored.Triggered, Categories: map[string]bool{}, Scores: map[string]float64{}, Applied: map[string][]string{}}
+	r.Unchecked = scored.Gaps
 	categories := normalize.OpenAI.Categories()
 	for category := range scored.CategoryScores {
 		categories = append(categories, category)
