@@ -20,7 +20,7 @@ NODE_TOOLS := $(patsubst %/package.json,%/node_modules/.package-lock.json,$(wild
 export PATH := $(TOOLS)/bin:$(VENV)/bin:$(PATH)
 export SAM_CLI_TELEMETRY := 0
 
-.PHONY: help demo build cli local sam-local test lint validate bench bench-go bench-presidio soak dist tools browser clean $(addprefix bin/,$(FUNCTIONS))
+.PHONY: help demo build cli local sam-local test lint validate bench bench-go bench-presidio race soak dist tools browser clean $(addprefix bin/,$(FUNCTIONS))
 
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-10s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -108,6 +108,9 @@ build-ProjectLayer:
 	echo 1 > "$(ARTIFACTS_DIR)/handrail/.format"
 	chmod -R u+w,a+rX "$(ARTIFACTS_DIR)/handrail"
 	go run -trimpath -buildvcs=false ./cmd/handrail lint "$(ARTIFACTS_DIR)/handrail" >&2
+
+race: ## Run the conversations of many callers at once, under the race detector
+	CGO_ENABLED=1 go test -trimpath -race ./internal/conversation -run OneCaller
 
 soak: ## Send 100,000 requests past failing providers, under the race detector
 	CGO_ENABLED=1 go test -trimpath -race -timeout 60m -v ./tests/soak -requests 100000

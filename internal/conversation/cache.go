@@ -62,7 +62,7 @@ func (h *hasher) write(texts ...string) {
 func (h *hasher) sum() [16]byte {
 	var nonce [12]byte
 	size := len(h.data)
-	h.data = mac().Seal(h.data, nonce[:], nil, h.data[:size:size]) //nolint:gosec // nothing is encrypted, and no sum is shown
+	h.data = mac().Seal(h.data, nonce[:], nil, h.data[:size:size]) // one nonce will do, as nothing is encrypted
 	sum := [16]byte(h.data[size:])
 	h.data = append(h.data[:0], sum[:]...)
 	return sum

@@ -14,6 +14,9 @@ import (
 	"handrail/shared/telemetry"
 )
 
+// maxParts bounds the work of looking back through a history for each new value.
+const maxParts = 20_000
+
 // reading is the work on the turns of a history that the cache does not have.
 type reading struct {
 	*Exchange
@@ -31,9 +34,13 @@ type slowJob struct {
 // readHistory works out what the model is to see of c. A halt in the turns from newest on is returned.
 // Any earlier part that halts is withheld, so that a block ends a turn and not the conversation.
 func (x *Exchange) readHistory(ctx context.Context, c *Conversation, newest int) (*engine.Decision, error) {
+	parts := c.Parts()
+	if len(parts) > maxParts {
+		return nil, guardrail.Errorf(guardrail.InvalidRequest, "the conversation has more than the limit of %d parts", maxParts)
+	}
 	known, k := x.resume(c)
 	if x.state = known; known.turns < len(c.Turns) {
-		r := reading{Exchange: x, state: known.clone(), all: c.Parts()}
+		r := reading{Exchange: x, state: known.clone(), all: parts}
 		x.state = r.state
 		if halt, err := r.turnsFrom(ctx, c, newest); halt != nil || err != nil {
 			x.asked.Add(r.report)
@@ -113,8 +120,9 @@ func (r *reading) part(ctx context.Context, part *Part, earlier bool) (*engine.D
 	r.maskMap = decision.MaskMap
 	if masks && !part.Signed {
 		r.parts[index].words = wordsIn(decision.Content)
+		r.bytes += 4 * cap(r.parts[index].words)
 	}
-	if err := r.keep(index, j.req.Content, decision.Content); err != nil {
+	if err := r.keep(index, decision.Content); err != nil {
 		return nil, err
 	}
 	if r.Enrich && part.author == User && part.Kind == Text && len(decision.Enrichment) > 0 {
@@ -131,25 +139,26 @@ func (r *reading) settle(index int, j job, d *engine.Decision) (halt *engine.Dec
 	if !j.earlier {
 		r.asked.addResults(d)
 	}
-	passing, onlyCuts := false, true
+	// A result that cannot be cut clean is withheld, even if it is the newest, so that the task goes on.
+	passing, uncuttable, forbidden := false, false, false
 	for _, outcome := range d.Results {
 		failure := outcome.Result.Failure
 		r.unsure = r.unsure || failure != nil || outcome.Result.Fallback != nil
-		if outcome.Action.Halts() && !outcome.Monitor {
-			onlyCuts = onlyCuts && outcome.Step.Action == plan.Cut && failure == nil
-			passing = passing || failure != nil && isPassing(failure)
+		switch {
+		case !outcome.Action.Halts() || outcome.Monitor:
+		case outcome.Step.Action == plan.Cut && failure == nil:
+			uncuttable = true
+		default:
+			forbidden, passing = true, passing || failure != nil && isPassing(failure)
 		}
 	}
-	onlyCuts = onlyCuts && d.Violation != nil && slices.ContainsFunc(j.steps, func(s plan.Step) bool {
-		return s.ID == d.Violation.GuardrailID
-	})
 
 	report := reportOn(d, j.parts...)
 	switch {
 	case d.Verdict == engine.Allow:
 	case r.dry:
 		r.parts[index].withheld = true
-	case passing, !j.earlier && !onlyCuts:
+	case passing, !j.earlier && (forbidden || !uncuttable):
 		halt = d
 	default:
 		r.parts[index].withheld = true

@@ -96,10 +96,9 @@ func (r *reading) current(index int) *jsontree.Node {
 	return r.all[index].Original()
 }
 
-// keep records a part's rewrite, if it has one.
-func (r *reading) keep(index int, before, after guardrail.Content) error {
-	r.bytes += 4 * cap(r.parts[index].words)
-	if after.JSON() == before.JSON() && after.JSON()[len(`{"text":`):len(after.JSON())-1] == r.current(index).Raw() {
+// keep records a part's rewrite, if content has one.
+func (r *reading) keep(index int, after guardrail.Content) error {
+	if after.JSON() == `{"text":`+r.current(index).Raw()+`}` {
 		return nil
 	}
 	values, err := valuesIn(after, r.all[index].Original())
@@ -131,8 +130,8 @@ func (r *reading) maskEarlierParts() error {
 			}
 			return text
 		})
-		if err == nil && after.JSON() != before.JSON() {
-			err = r.keep(i, before, after)
+		if err == nil {
+			err = r.keep(i, after)
 		}
 		if err != nil {
 			return err

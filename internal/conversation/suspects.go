@@ -12,6 +12,13 @@ import (
 	"handrail/shared/plan"
 )
 
+const (
+	// mostPassages is how many of one result are traced one by one. With more, all of it is suspect.
+	mostPassages = 64
+	// mostCuts is how many a conversation can put back.
+	mostCuts = 256
+)
+
 // noteSuspects keeps the passages of a tool's text that were cut out or scored as doubtful, for the flow rule.
 func (r *reading) noteSuspects(index int, d *engine.Decision) {
 	if part := r.all[index]; part.author != Tool && part.Kind != Definition {
@@ -33,8 +40,8 @@ func (r *reading) noteSuspects(index int, d *engine.Decision) {
 		for _, f := range outcome.Result.Findings {
 			passages = append(passages, fields[f.Field].Text[f.Start:f.End])
 		}
-		if outcome.Action.Halts() || outcome.Result.Triggered && len(passages) == 0 {
-			passages = textsOf(outcome.Checked)
+		if outcome.Action.Halts() || outcome.Result.Triggered && len(passages) == 0 || len(passages) > mostPassages {
+			passages = []string{strings.Join(textsOf(outcome.Checked), "\n")}
 		}
 		for _, passage := range passages {
 			r.parts[index].suspect = append(r.parts[index].suspect, original(passage))
@@ -84,7 +91,7 @@ func (r *reading) noteCuts(outcome engine.Outcome, original func(string) string)
 	}
 	for _, field := range outcome.Checked.Fields() {
 		passages, from := redact.Merge(byField[field.Index]), 0
-		for i, p := range passages {
+		for i, p := range passages[:min(len(passages), mostCuts-len(r.cuts))] {
 			to := len(field.Text)
 			if i+1 < len(passages) {
 				to = passages[i+1].Start

@@ -79,7 +79,7 @@ func (m *model) copyMarkers(text string, isCall bool) string {
 					continue
 				}
 				word := rest[at : at+len(h.value)]
-				ownWord := anyCase && !(isCall && word == text) && word == strings.ToLower(word) && !strings.ContainsFunc(word, isNotLetter)
+				ownWord := anyCase && (!isCall || word != text) && word == strings.ToLower(word) && !strings.ContainsFunc(word, isNotLetter)
 				if ownWord || anyCase && indexWhole(m.shown, word, false) >= 0 {
 					continue
 				}

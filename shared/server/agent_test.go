@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -252,7 +253,7 @@ func TestFlowRules(t *testing.T) {
 	}
 
 	contacts := []string{user("Tell cy@example.com"), called("contacts", "{}"), encode(object{"role": "tool", "tool_call_id": "c1", "content": "ana@example.com"})}
-	history := append(contacts, fetched("Go on", "bo@example.com")...)
+	history := slices.Concat(contacts, fetched("Go on", "bo@example.com"))
 	for marker, want := range map[string]string{"[EMAIL_1]": "allow", "[EMAIL_2]": "allow", "[EMAIL_3]": "block", "dee@example.com": "block"} {
 		expect(t, marker, s.chat("support", `call:{"to":["`+marker+`"]}`, false, history...).at("handrail.decision"), want)
 	}

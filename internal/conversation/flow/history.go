@@ -90,7 +90,8 @@ func standsAlone(text string, start, end int) bool {
 	case joins(before) && joins(first) && !strings.HasSuffix(text[:start], `\n`), joins(after):
 		return false
 	case strings.Contains(text[start:end], "."):
-		return !((after == '.' || after == '-') && joins(beyond)) && before != '-' && (before != '@' || followsLogin(text[:start]))
+		goesOn := (after == '.' || after == '-') && joins(beyond)
+		return !goesOn && before != '-' && (before != '@' || followsLogin(text[:start]))
 	default:
 		return true
 	}

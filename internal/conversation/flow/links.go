@@ -23,11 +23,12 @@ const linkReach = 2 << 10
 // Links yields the links in text, in order.
 func Links(text string) iter.Seq[Link] {
 	return func(yield func(Link) bool) {
-		for i := 0; i < len(text); i++ {
+		for i, last := 0, 0; i < len(text); i++ {
 			link, found := linkAt(text, i)
 			if !found {
 				continue
 			}
+			link.Start, last = max(link.Start, last), link.End
 			if link.Open = link.End == len(text); !yield(link) {
 				return
 			}

@@ -135,8 +135,9 @@ func (a Argument) targets() []string {
 	found := hostsIn(text, acts)
 	for link := range Links(text) {
 		address, _, _ := strings.Cut(text[link.Start:link.End], "?")
-		if host := HostOf(address); host != "" && !isLoopback(host) && strings.Contains(address, host) {
-			found = append(found, strings.TrimRight(address[strings.Index(address, host):], "/.,;)'"))
+		host := HostOf(address)
+		if _, path, plain := strings.Cut(address, host); plain && host != "" && !isLoopback(host) {
+			found = append(found, strings.TrimRight(host+path, "/.,;)'"))
 		}
 	}
 	if acts {

@@ -112,9 +112,11 @@ func (v *Vault) matches(text string, beside []Span) []match {
 			if !isKnown || isPartOfMore(text, start, end, k) {
 				continue
 			}
-			if from, to := blobAround(text, start, blobEnd); k.kind == typePerson && to-from >= shortestBlob {
-				blobEnd = to
-				continue
+			if k.kind == typePerson {
+				if from, to := blobAround(text, start, blobEnd); to-from >= shortestBlob {
+					blobEnd = to
+					continue
+				}
 			}
 			found = append(found, match{start, end, k})
 		}
@@ -200,8 +202,11 @@ func withoutOrdinaryUses(text string, found []match, beside []Span) []match {
 			return false
 		case m.kind != typePerson || len(written) == 1:
 			return true
-		case at(text, m.end) == ' ' && nameStarts[m.end+1], at(text, m.start-1) == ' ' && nameEnds[m.start-1]:
-			return !isTitleCase(written) && written != m.text && !sameCase(text, m)
+		case at(text, m.end) == ' ' && nameStarts[m.end+1]:
+			return !isTitleCase(written) && written != m.text && !isOneCase(text[m.start:min(len(text), m.end+2)])
+		case at(text, m.start-1) == ' ' && nameEnds[m.start-1]:
+			from := strings.LastIndexByte(text[:m.start-1], ' ') + 1
+			return !isTitleCase(written) && written != m.text && !isOneCase(text[max(from, m.start-LongestMarker):m.end])
 		}
 		return !readsAsName(text, m)
 	})
@@ -212,11 +217,9 @@ func isTitleCase(word string) bool {
 	return unicode.IsUpper(first) && word[size:] == strings.ToLower(word[size:])
 }
 
-// sameCase tells "will brown" and "WILL BROWN" from "Brown will call".
-func sameCase(text string, m match) bool {
-	from, to := strings.LastIndexByte(text[:max(0, m.start-1)], ' ')+1, min(len(text), m.end+2)
-	around := text[max(from, m.start-LongestMarker):to]
-	return around == strings.ToLower(around) || around == strings.ToUpper(around)
+// isOneCase tells "will brown" and "WILL BROWN" from "Brown will call".
+func isOneCase(words string) bool {
+	return words == strings.ToLower(words) || words == strings.ToUpper(words)
 }
 
 // readsAsName judges a word such as Will or May by its capital and its neighbours.
@@ -231,7 +234,7 @@ func readsAsName(text string, m match) bool {
 		return false
 	}
 	last := before[strings.LastIndexByte(before, ' ')+1:]
-	if before != "" && !strings.ContainsAny(before[len(before)-1:], ".!?\n") || last != "" && names.SenseOf(last).Title {
+	if before != "" && !strings.ContainsAny(before[len(before)-1:], ".!?\n") || last != "" && isTitle(strings.TrimSuffix(last, ".")) {
 		return true
 	}
 	// Any word has a capital at the start of a sentence, so the next one decides: "Will you" is no name.

@@ -1,6 +1,7 @@
 package mask
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -58,13 +59,18 @@ func nameWords(text string, s Span) (kept []Span) {
 	all := fieldsOf(text, s, " \t\n\u00a0,")
 	for i, w := range all {
 		name := text[w.Start:w.End]
-		if i < len(all)-1 && names.SenseOf(name).Title && strings.IndexFunc(name, isSeparator) < 0 && len(name) <= len("Prof") {
+		if i < len(all)-1 && isTitle(name) {
 			continue
 		}
 		w.End = w.Start + len(strings.TrimSuffix(strings.TrimSuffix(name, "'s"), "’s"))
 		kept = append(kept, w)
 	}
 	return kept
+}
+
+// isTitle knows the short titles only, since King and Judge are names too.
+func isTitle(word string) bool {
+	return strings.EqualFold(word, "Dr") || names.SenseOf(word).Title && len(word) <= len("Prof")
 }
 
 func isSeparator(r rune) bool { return !inWord(r) }
@@ -79,7 +85,7 @@ func addressFields(text string, s Span) (kept []Span) {
 		street, unit := roles(text, tokens)
 		switch {
 		case len(tokens) == 0:
-		case unit == 0, pastStreet && street >= 0 && len(tokens) > 1 && !hasDigit(text[tokens[len(tokens)-1].Start:field.End]) && isStreet(text, tokens):
+		case unit == 0, pastStreet && len(tokens) > 1 && isStreet(text, tokens):
 			kept = append(kept, field)
 		case pastStreet:
 			kept = append(kept, postcodes(text, tokens)...)
@@ -130,7 +136,7 @@ func splitRunOn(text string, tokens []Span, street, unit int) []Span {
 		return Span{tokens[from].Start, tokens[to].End, typeAddress, tokens[from].Secret}
 	}
 	// A direction such as NW belongs to the street.
-	if next := text[tokens[street+1].Start:tokens[street+1].End]; strings.Contains(" N S E W NE NW SE SW ", " "+next+" ") {
+	if next := text[tokens[street+1].Start:tokens[street+1].End]; slices.Contains(strings.Fields("N S E W NE NW SE SW"), next) {
 		street++
 	}
 	rest := street + 1

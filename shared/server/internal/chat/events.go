@@ -41,7 +41,7 @@ func (e *events) Write(text string) {
 		maps.Copy(e.w.Header(), e.header)
 	}
 	extendDeadline(e.w)
-	_, e.err = io.WriteString(e.w, text)        //nolint:gosec // an event stream under nosniff, never a page
+	_, e.err = io.WriteString(e.w, text)
 	_ = http.NewResponseController(e.w).Flush() // a writer that cannot flush sends it all at the end
 	e.lastWrite = time.Now()
 }
