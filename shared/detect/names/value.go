@@ -21,5 +21,5 @@ func InValue(value string, evidence Evidence) []guardrail.Finding {
 	return findings(tagger.Model(weights).Names(value, evidence))
 }
 
-// IsHandle reports whether a user name such as "mia_li" starts with a given name and a surname.
+// IsHandle reports whether a user name such as "nora_wu" starts with a given name and a surname.
 func IsHandle(handle string) bool { return tagger.Model(weights).IsHandle(handle) }

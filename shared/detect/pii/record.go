@@ -152,7 +152,7 @@ func isQuantity(text string, start, end int) bool {
 		ascii.At(text, end) == '@' || ascii.At(text, end) == '('
 }
 
-// handleStart returns the start of a user name such as mia_li_3668 whose number is text[start:end], or -1.
+// handleStart returns the start of a user name such as nora_wu_5120 whose number is text[start:end], or -1.
 // It gives a surname away as plainly as the name itself does.
 func handleStart(text string, start, end int) int {
 	from := codeStart(text, start)
