@@ -77,6 +77,7 @@ type Conversation struct {
 	// Extras stand beside the messages, and may change from one request to the next.
 	Extras []*Part
 	// Schemas holds the JSON Schema of each tool's arguments, by its name.
+	// Under "" is that of the answer's text, if the request asks for JSON.
 	Schemas map[string]*jsontree.Node
 
 	// AddNote, if the dialect can, adds text to the end of the application's first prompt, or as one.

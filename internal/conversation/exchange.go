@@ -157,7 +157,8 @@ func (x *Exchange) Recall(ctx context.Context, c *Conversation) error {
 }
 
 func (x *Exchange) pointToToolAgent(c *Conversation) {
-	if x.Request.AgentID == engine.DefaultAgent && len(c.Schemas) > 0 && x.shadow == nil {
+	hasTools := len(c.Turns) > 0 && slices.ContainsFunc(c.Turns[0].Parts, func(p *Part) bool { return p.Kind == Definition })
+	if x.Request.AgentID == engine.DefaultAgent && hasTools && x.shadow == nil {
 		x.asked.Add(engine.Report{Warnings: []engine.Warning{{
 			Message: "the request has tools, which get this agent's one-way markers; the agent tool-agent restores the values",
 		}}})

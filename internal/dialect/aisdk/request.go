@@ -44,7 +44,22 @@ func ChatRequest(given *jsontree.Node, model string) (*jsontree.Node, error) {
 	if tools := given.Get("tools"); tools != nil {
 		body.Set("tools", tools)
 	}
+	if format := given.Get("responseFormat"); format.Get("type").Text() == "json" {
+		body.Set("response_format", responseFormat(format))
+	}
 	return body, nil
+}
+
+// responseFormat turns the SDK's way to ask for JSON into OpenAI's.
+func responseFormat(format *jsontree.Node) map[string]any {
+	if format.Get("schema") == nil {
+		return map[string]any{"type": "json_object"}
+	}
+	described := map[string]any{"name": cmp.Or(format.Get("name").Text(), "response"), "schema": format.Get("schema")}
+	if description := format.Get("description"); description != nil {
+		described["description"] = description
+	}
+	return map[string]any{"type": "json_schema", "json_schema": described}
 }
 
 // turn gathers one UI message. An assistant's may hold several steps, each with its tool results.

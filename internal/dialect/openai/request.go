@@ -69,7 +69,15 @@ func ReadRequest(body *jsontree.Node) (*conversation.Conversation, error) {
 		return nil, unreadable("the request", "has no messages, input or prompt")
 	}
 	r.readIdentity(body)
+	r.readFormat(body.Get("response_format"))
 	return r.Conversation, nil
+}
+
+// readFormat notes the schema of an answer that is to be JSON.
+func (r *Reader) readFormat(format *jsontree.Node) {
+	if kind := format.Get("type").Text(); kind == "json_schema" || kind == "json_object" {
+		r.Schemas[""] = cmp.Or(format.Get("json_schema").Get("schema"), jsontree.Trusted("{}"))
+	}
 }
 
 // readIdentity reads what names the end user to the provider.
@@ -90,7 +98,9 @@ func (r *Reader) ReadTools(tools *jsontree.Node) {
 	for _, tool := range tools.Items() {
 		described := cmp.Or(tool.Get("function"), tool.Get("custom"), tool)
 		name := described.Get("name").Text()
-		r.Schemas[name] = cmp.Or(described.Get("parameters"), described.Get("input_schema"))
+		if name != "" {
+			r.Schemas[name] = cmp.Or(described.Get("parameters"), described.Get("input_schema"))
+		}
 		if !isLabel(name) {
 			name = ""
 		}
