@@ -37,6 +37,7 @@ func (x *Exchange) checkAnswer(ctx context.Context, answer *Conversation) (*engi
 			lastText = part
 		}
 	}
+	var held *engine.Decision
 	for _, part := range parts {
 		j, value, err := x.answerJob(part)
 		if err != nil {
@@ -47,6 +48,10 @@ func (x *Exchange) checkAnswer(ctx context.Context, answer *Conversation) (*engi
 			return nil, err
 		}
 		if x.dry {
+			continue
+		}
+		if decision.Verdict == engine.Escalate {
+			held = firstHeld(held, &decision, &x.answered.Report)
 			continue
 		}
 		if decision.Verdict != engine.Allow {
@@ -60,7 +65,17 @@ func (x *Exchange) checkAnswer(ctx context.Context, answer *Conversation) (*engi
 			part.set(enriched(part.Value, decision.Enrichment))
 		}
 	}
-	return nil, nil
+	return held, nil
+}
+
+// firstHeld returns the escalation that the caller is told of. The checks go on after one, since a later part may be
+// forbidden or need a review of its own, which a warning then names.
+func firstHeld(first, next *engine.Decision, report *engine.Report) *engine.Decision {
+	if first == nil {
+		return next
+	}
+	report.Add(engine.Report{Warnings: []engine.Warning{{Message: "another part is held in the review " + next.Escalation.ID}}})
+	return first
 }
 
 // answerJob returns the run for one part of an answer, and the part's restored value.
@@ -69,7 +84,11 @@ func (x *Exchange) answerJob(part *Part) (j job, value *jsontree.Node, err error
 	j.req.Position, j.req.Tool = placeOf(part, false).position, part.Tool
 	r := restorer{x: x, inCall: part.Tool != ""}
 	if value != nil && !x.dry {
-		restored, err := r.value(value, newSchema(x.sent.Schemas[part.Tool]))
+		var s schema
+		if r.inCall || part.Kind == Text {
+			s = newSchema(x.sent.Schemas[part.Tool])
+		}
+		restored, err := r.value(value, s)
 		if err != nil {
 			return j, nil, err
 		}
@@ -81,10 +100,11 @@ func (x *Exchange) answerJob(part *Part) (j job, value *jsontree.Node, err error
 
 	var call []flow.Argument
 	for _, field := range j.req.Content.Fields(guardrail.Text) {
-		call = append(call, flow.Argument{Name: field.Name, Text: field.Text})
-		if len(x.plan.Conversation.Origins) > 0 {
-			call[len(call)-1].Path = strings.Split(strings.TrimPrefix(field.Path(), "/text/"), "/")
+		a := flow.Argument{Name: field.Name, Text: field.Text}
+		if r.inCall {
+			a.Path = strings.Split(strings.TrimPrefix(field.Path(), "/text/"), "/")
 		}
+		call = append(call, a)
 	}
 	j.steps = append(x.firedRules(part, &r, call, j.req), x.answerSteps(j.req, part.Kind == Call)...)
 	if part.Kind == Call && len(x.state.cuts) > 0 && flow.WritesFile(call) {
@@ -171,7 +191,9 @@ func (x *Exchange) hasSuspects() bool {
 func (x *Exchange) hasOrigins(tool string, call []flow.Argument) bool {
 	for _, origin := range x.plan.Conversation.Origins {
 		for _, a := range call {
-			if origin.Tool == tool && slices.Contains(a.Path, origin.Argument) && !x.history().From(a.Text, origin.From) {
+			// Arguments that are not JSON have no names, and a lenient tool may read them all the same.
+			restricted := slices.Contains(a.Path, origin.Argument) || a.Path[0] == "" && strings.Contains(a.Text, origin.Argument)
+			if origin.Tool == tool && restricted && !x.history().From(a.Text, origin.From) {
 				return false
 			}
 		}

@@ -1,6 +1,7 @@
 package conversation
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -77,10 +78,14 @@ func (r *reading) withheldSince(c *Conversation, first int) bool {
 }
 
 func (r *reading) turnsFrom(ctx context.Context, c *Conversation, newest int) (*engine.Decision, error) {
+	var held *engine.Decision
 	for ; r.turns < len(c.Turns); r.turns++ {
 		turn := c.Turns[r.turns]
 		for _, part := range turn.Parts {
-			if halt, err := r.part(ctx, part, r.turns < newest); halt != nil || err != nil {
+			switch halt, err := r.part(ctx, part, r.turns < newest); {
+			case halt != nil && halt.Verdict == engine.Escalate:
+				held = firstHeld(held, halt, &r.report)
+			case halt != nil, err != nil:
 				return halt, err
 			}
 		}
@@ -92,7 +97,8 @@ func (r *reading) turnsFrom(ctx context.Context, c *Conversation, newest int) (*
 			return nil, err
 		}
 	}
-	return r.runSlow(ctx)
+	halt, err := r.runSlow(ctx)
+	return cmp.Or(halt, held), err
 }
 
 // part checks and masks the next part.

@@ -70,7 +70,8 @@ func (m *masker) Check(_ context.Context, req guardrail.Request) (guardrail.Resu
 	}
 	var findings []guardrail.Finding
 	content, err := rewriteTexts(req.Content, func(field guardrail.Field) string {
-		t := mask.Text{Text: field.Text, Found: m.found[field.Index], Number: field.IsNumber(), Ours: m.part.author == Model}
+		t := mask.Text{Text: field.Text, Found: m.found[field.Index], Number: field.IsNumber()}
+		t.Ours, t.ByModel = m.part.author == Model, m.part.author == Model
 		if m.part.Kind == Name && len(t.Found) == 0 {
 			t.Text = strings.ReplaceAll(t.Text, "_", " ")
 		}

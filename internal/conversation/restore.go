@@ -28,7 +28,7 @@ type restorer struct {
 // value returns the JSON of a part with its values back, each with the type that schema asks for.
 func (r *restorer) value(part *jsontree.Node, s schema) (string, error) {
 	raw := part.Raw()
-	if r.inCall && part.Kind() == '"' && !jsontree.HoldsJSON(part.Text()) {
+	if (r.inCall || s.root != nil) && part.Kind() == '"' && !jsontree.HoldsJSON(part.Text()) {
 		if repaired := quoteMarkers(part.Text()); jsontree.HoldsJSON(repaired) {
 			raw = jsontree.Quote(repaired)
 		}
@@ -99,7 +99,9 @@ func (r *restorer) text(text string) string {
 	for link := range flow.Links(text) {
 		before, _ := slices.BinarySearchFunc(uses, link.Start, func(u use, at int) int { return u.Start - at })
 		end, _ := slices.BinarySearchFunc(uses, link.End, func(u use, at int) int { return u.Start - at })
-		safe = append(append(safe, uses[:before]...), r.safeInLink(text, link, uses[before:end])...)
+		inLink := r.safeInLink(text, link, uses[before:end])
+		r.escapeQuery(text, link, inLink)
+		safe = append(append(safe, uses[:before]...), inLink...)
 		uses = uses[end:]
 	}
 	safe = append(safe, uses...)
@@ -113,14 +115,18 @@ func (r *restorer) text(text string) string {
 
 func (r *restorer) usesIn(text string) (uses []use) {
 	vault := r.x.state.vault
-	for m := range mask.Markers(text) {
+	markers := slices.Collect(mask.Markers(text))
+	variables := map[string]bool{}
+	for _, m := range markers {
+		if r.inCall && m.Form == mask.Bare && strings.HasPrefix(strings.TrimLeft(text[m.End:], " "), "=") {
+			variables[m.Name] = true
+		}
+	}
+	for _, m := range markers {
 		value, issued := vault.Lookup(m)
-		spelling := text[m.Start:m.End]
-		// A bare name in running text or code is the model's own unless it was issued, and so is one that is assigned to.
-		assigned := strings.HasPrefix(strings.TrimLeft(text[m.End:], " "), "=") && r.inCall
 		switch {
-		case !issued && !vault.Invented(m), m.Form != mask.Exact && r.x.wasWritten(spelling):
-		case m.Form == mask.Bare && (assigned || !issued && (spelling != text || !r.inCall)):
+		case !issued && !vault.Invented(text, m, r.inCall), m.Form == mask.Bare && variables[m.Name]:
+		case m.Form != mask.Exact && r.x.wasWritten(text[m.Start:m.End]):
 		case !issued:
 			r.invented = true
 		case value.Secret && !r.inCall && !r.x.plan.Conversation.SecretsInAnswers:
@@ -139,7 +145,12 @@ func (r *restorer) safeInLink(text string, link flow.Link, uses []use) []use {
 		return nil
 	}
 	end := max(link.End, uses[len(uses)-1].End)
-	host, history := flow.HostOf(fill(text[:end], link.Start, uses)), r.x.history()
+	filled := fill(text[:end], link.Start, uses)
+	host, history := flow.HostOf(filled), r.x.history()
+	// A value with a space in it runs past the end of the link that it came in.
+	if last := uses[len(uses)-1]; strings.Contains(last.Text, " ") && r.x.wasWritten(filled) {
+		return uses
+	}
 	// A tool has to be given its URL, so only a host that some tool's result put forward is doubted.
 	if r.inCall && !link.Markup && !history.FromTools(host) {
 		return uses
@@ -149,6 +160,20 @@ func (r *restorer) safeInLink(text string, link flow.Link, uses []use) []use {
 		r.unsafe = r.unsafe || !allowed
 		return !allowed
 	})
+}
+
+// escapeQuery marks the values that would spoil a link's query, since a model cannot escape what it does not see.
+// One that the request had in the same place keeps its bytes.
+func (r *restorer) escapeQuery(text string, link flow.Link, uses []use) {
+	query := link.Start + strings.IndexByte(text[link.Start:link.End], '?')
+	for i, u := range uses {
+		if query < link.Start || u.Start < query || text[u.Start-1] != '=' || !strings.ContainsAny(u.Text, " +&#") {
+			continue
+		}
+		if name := text[strings.LastIndexAny(text[:u.Start], "?&")+1 : u.Start]; !r.x.wasWritten(name + u.Text) {
+			uses[i].Form = mask.Escaped
+		}
+	}
 }
 
 // fill returns text from an offset on, with the values in place of their markers.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"handrail/internal/conversation/mask"
 	"handrail/internal/jsontree"
 )
 
@@ -84,7 +85,7 @@ func (s schema) number(text string, wasNumber bool) (string, bool) {
 	}
 	digits := text
 	if !json.Valid([]byte(text)) {
-		digits = strings.TrimLeft(strings.NewReplacer(" ", "", "-", "", "(", "", ")", "", "+", "").Replace(text), "0")
+		digits = strings.TrimLeft(mask.Compact(text), "+0")
 	}
 	return digits, numeric && jsontree.Trusted(digits).Kind() == '0'
 }
@@ -96,7 +97,7 @@ func (s schema) fit(text string) string {
 	if len(text) > longestValue {
 		return text
 	}
-	compact := strings.NewReplacer(" ", "", "-", "", "(", "", ")", "", ".", "").Replace(text)
+	compact := mask.Compact(text)
 	spellings := []string{text, compact, "+" + compact, strings.TrimPrefix(compact, "+"), strings.ToUpper(compact), strings.ToUpper(text), strings.ToLower(text)}
 	for _, choice := range s.choices {
 		allowed := choice.Get("enum").Items()

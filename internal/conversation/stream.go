@@ -2,6 +2,7 @@ package conversation
 
 import (
 	"context"
+	"slices"
 
 	"handrail/internal/conversation/flow"
 	"handrail/internal/conversation/mask"
@@ -44,7 +45,9 @@ func (x *Exchange) Stream(kind Kind, reader stream.Reader) *Stream {
 	if p.Conversation != nil {
 		p.Steps = x.answerSteps(req, false)
 	}
-	return &Stream{x: x, kind: kind, preview: stream.NewPreview(&p, req, reader)}
+	// Structured output is restored as a whole, by its schema.
+	paused := p.Conversation != nil && kind == Text && x.sent.Schemas[""] != nil
+	return &Stream{x: x, kind: kind, preview: stream.NewPreview(&p, req, reader), paused: paused}
 }
 
 // Write takes the next piece. It returns the text that is now safe to show, or the decision of a streaming rule that halted.
@@ -77,26 +80,24 @@ func (s *Stream) restored(delta string) string {
 
 // settled returns the last break between words that is inside neither a marker nor a link.
 func settled(text string) int {
+	var whole [][2]int
+	for m := range mask.Markers(text) {
+		whole = append(whole, [2]int{m.Start + 1, m.End})
+	}
+	for link := range flow.Links(text) {
+		if link.Open {
+			link.End++
+		}
+		if !link.Markup {
+			link.Start++
+		}
+		whole = append(whole, [2]int{link.Start, link.End})
+	}
+	slices.SortFunc(whole, func(a, b [2]int) int { return b[0] - a[0] })
 	cut := fold.LastBreak(text[:mask.Unclosed(text)])
-	for moved := true; moved && cut > 0; {
-		moved = false
-		retreat := func(start, end int) {
-			if start <= cut && cut < end {
-				if next := fold.LastBreak(text[:max(0, start-1)]); next < cut {
-					cut, moved = next, true
-				}
-			}
-		}
-		for m := range mask.Markers(text) {
-			retreat(m.Start+1, m.End)
-		}
-		for link := range flow.Links(text) {
-			if link.Open {
-				link.End++
-			}
-			if link.Start < cut || link.Markup {
-				retreat(link.Start, link.End)
-			}
+	for _, stretch := range whole {
+		if stretch[0] <= cut && cut < stretch[1] {
+			cut = fold.LastBreak(text[:max(0, stretch[0]-1)])
 		}
 	}
 	return cut

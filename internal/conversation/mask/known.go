@@ -48,14 +48,39 @@ func (v *Vault) Learn(text string, found []Span) (spans []Span) {
 		for _, piece := range pieces(text, s) {
 			value := text[piece.Start:piece.End]
 			k := known{text: value, kind: piece.Type, secret: piece.Secret, ambiguous: isAmbiguous(value)}
-			if v.add(k) && escape(value) != value {
-				k.text, k.plain = escape(value), value
-				v.add(k)
+			if v.add(k) {
+				v.addSpellings(k)
 			}
 			spans = append(spans, piece)
 		}
 	}
 	return spans
+}
+
+// addSpellings learns how a value stands in a URL, and how a tool's schema may have had a number written.
+func (v *Vault) addSpellings(k known) {
+	const shortest = 7
+	value := k.text
+	if compact := Compact(value); hasDigit(value) && k.kind != typeAddress && !k.secret {
+		for _, k.text = range []string{strings.TrimPrefix(compact, "+"), strings.TrimLeft(compact, "+0")} {
+			if len(k.text) >= shortest && !strings.ContainsFunc(k.text, isSeparator) {
+				v.add(k)
+			}
+		}
+	}
+	if k.text, k.plain = escape(value), value; k.text != value {
+		v.add(k)
+	}
+}
+
+// Compact returns a number without the marks that group its digits.
+func Compact(number string) string {
+	return strings.Map(func(r rune) rune {
+		if strings.ContainsRune(" -().", r) {
+			return -1
+		}
+		return r
+	}, number)
 }
 
 func (v *Vault) add(k known) (added bool) {
@@ -94,22 +119,31 @@ type match struct {
 	known
 }
 
-// matches returns the known values in text, as whole words and in any letter case, in order of their starts.
-// beside are the spans that the detectors found there.
-func (v *Vault) matches(text string, beside []Span) []match {
+// matches returns the known values in t, as whole words and in any letter case, in order of their starts.
+func (v *Vault) matches(t Text) []match {
 	if len(v.known) == 0 {
 		return nil
 	}
+	const workPerByte, leastWork = 256, 1 << 20
 	var found []match
-	var blobEnd int
+	text, blobEnd, budget := t.Text, 0, leastWork+workPerByte*len(t.Text)
 	for w := range words(text) {
-		for _, s := range v.shapes[w.hash] {
+		shapes := v.shapes[w.hash]
+		if t.ByModel && text[w.end-1] == 's' { // the model wrote [PERSON_2]s
+			shapes = slices.Concat(shapes, v.shapes[w.stem])
+		}
+		for _, s := range shapes {
 			start, end := w.start-s.lead, w.start-s.lead+s.size
-			if start < 0 || end > len(text) || !endsWord(text, end) {
+			if budget -= s.size; budget < 0 {
+				// Only values that are made to look alike cost this much. To mask the rest whole is still safe.
+				return append(withoutOrdinaryUses(t, found), match{w.start, len(text), known{kind: "TEXT", secret: true}})
+			}
+			plural := t.ByModel && end == w.end-1
+			if start < 0 || end > len(text) || !plural && !endsWord(text, end) {
 				continue
 			}
 			k, isKnown := v.known[strings.ToLower(text[start:end])]
-			if !isKnown || isPartOfMore(text, start, end, k) {
+			if !isKnown || plural && k.ambiguous || v.isPartOfMore(text, start, end, k) {
 				continue
 			}
 			if k.kind == typePerson {
@@ -121,7 +155,7 @@ func (v *Vault) matches(text string, beside []Span) []match {
 			found = append(found, match{start, end, k})
 		}
 	}
-	return withoutOrdinaryUses(text, found, beside)
+	return withoutOrdinaryUses(t, found)
 }
 
 func endsWord(text string, end int) bool {
@@ -130,12 +164,14 @@ func endsWord(text string, end int) bool {
 	return end == len(text) || !inWord(next) || !inWord(last) || isUnspaced(next) || isUnspaced(last)
 }
 
-// isPartOfMore keeps a name inside an identifier, and digits inside an amount or a date, as they are.
-func isPartOfMore(text string, start, end int, k known) bool {
+// isPartOfMore keeps digits inside an amount or a date as they are, and a name inside an identifier unless it is
+// spelled as a marker has it.
+func (v *Vault) isPartOfMore(text string, start, end int, k known) bool {
 	before, after := at(text, start-1), at(text, end)
 	if k.kind == typePerson {
 		underscoreJoins := before == '_' && isAlnum(at(text, start-2)) || after == '_' && isAlnum(at(text, end+1))
-		return underscoreJoins || k.ambiguous && strings.HasPrefix(text[end:], "'t")
+		issued := text[start:end] == k.text || v.names[spelling{text: text[start:end]}] != ""
+		return underscoreJoins && !issued || k.ambiguous && strings.HasPrefix(text[end:], "'t")
 	}
 	const longestAmount = 6
 	if end-start > longestAmount || strings.Trim(k.text, "0123456789") != "" {
@@ -180,7 +216,8 @@ func InBlob(text string, s Span) bool {
 }
 
 // withoutOrdinaryUses drops the ambiguous matches that nothing marks as the value.
-func withoutOrdinaryUses(text string, found []match, beside []Span) []match {
+func withoutOrdinaryUses(t Text, found []match) []match {
+	text := t.Text
 	if !slices.ContainsFunc(found, func(m match) bool { return m.ambiguous }) {
 		return found
 	}
@@ -190,7 +227,7 @@ func withoutOrdinaryUses(text string, found []match, beside []Span) []match {
 			nameStarts[m.start], nameEnds[m.end] = true, true
 		}
 	}
-	for _, s := range beside {
+	for _, s := range t.Found {
 		if s.Type == typePerson {
 			nameStarts[s.Start], nameEnds[s.End] = true, true
 		}
@@ -208,7 +245,7 @@ func withoutOrdinaryUses(text string, found []match, beside []Span) []match {
 			from := strings.LastIndexByte(text[:m.start-1], ' ') + 1
 			return !isTitleCase(written) && written != m.text && !isOneCase(text[max(from, m.start-LongestMarker):m.end])
 		}
-		return !readsAsName(text, m)
+		return !readsAsName(t, m)
 	})
 }
 
@@ -223,8 +260,8 @@ func isOneCase(words string) bool {
 }
 
 // readsAsName judges a word such as Will or May by its capital and its neighbours.
-func readsAsName(text string, m match) bool {
-	written := text[m.start:m.end]
+func readsAsName(t Text, m match) bool {
+	text, written := t.Text, t.Text[m.start:m.end]
 	if !isTitleCase(written) && (written != m.text || written == strings.ToLower(written)) {
 		return false
 	}
@@ -240,8 +277,13 @@ func readsAsName(text string, m match) bool {
 	// Any word has a capital at the start of a sentence, so the next one decides: "Will you" is no name.
 	next, spaced := strings.CutPrefix(after, " ")
 	next, _, _ = strings.Cut(next, " ")
+	if t.ByModel { // most likely it wrote a marker here
+		return !strings.Contains(afterWords, " "+strings.ToLower(strings.Trim(next, ".,!?"))+" ")
+	}
 	return !spaced || strings.HasSuffix(next, "ed") || strings.Contains(afterNames, " "+next+" ")
 }
+
+const afterWords = " i you he she it we they there this that these those the a an my your our be do "
 
 const afterNames = " is was has had and or said says wants needs asks will would can could sent wrote from here "
 

@@ -164,11 +164,16 @@ func bracketed(text string, start int) (Marker, bool) {
 }
 
 func bare(text string, start int) (Marker, bool) {
-	if before := at(text, start-1); !isUpper(text[start]) || isAlnum(before) || before == '_' || before == '$' {
+	// An underscore after a number joins two markers, as in PERSON_1_PERSON_2.
+	joins := func(i int) bool {
+		return at(text, i) == '_' && isUpper(at(text, i+1)) && isDigit(at(text, i-1)) && !isUpper(at(text, i-2))
+	}
+	before := at(text, start-1)
+	if !isUpper(text[start]) || isAlnum(before) || before == '_' && !joins(start-1) || before == '$' {
 		return Marker{}, false
 	}
 	end := start
-	for end-start < LongestMarker && (inName(at(text, end)) || at(text, end) == '\\' && at(text, end+1) == '_') {
+	for end-start < LongestMarker && !joins(end) && (inName(at(text, end)) || strings.HasPrefix(text[end:], `\_`)) {
 		end++
 	}
 	name := strings.ReplaceAll(text[start:end], `\`, "")

@@ -16,6 +16,8 @@ type Text struct {
 	// Ours says that an issued marker in it is one: the model wrote it, or it is already masked.
 	// In any other text, such a marker is a value like any other, or it would be restored to someone's data.
 	Ours bool
+	// ByModel says that the model wrote it, so that a known value in it was most likely restored there.
+	ByModel bool
 }
 
 // Mask returns t with a marker in place of every private value, and the spans that were replaced.
@@ -50,7 +52,7 @@ func (v *Vault) Mask(t Text) (string, []Span) {
 func (v *Vault) Hide(text string) string {
 	var out strings.Builder
 	next := 0
-	for _, s := range v.spans(Text{Text: text, Ours: true}) {
+	for _, s := range v.spans(Text{Text: text, Ours: true, ByModel: true}) {
 		name := cmp.Or(v.names[spelling{text: text[s.Start:s.End]}], s.Type)
 		out.WriteString(text[next:s.Start] + "[" + name + "]")
 		next = s.End
@@ -61,7 +63,7 @@ func (v *Vault) Hide(text string) string {
 // spans returns what to replace in t, disjoint and in order.
 func (v *Vault) spans(t Text) []Span {
 	spans := slices.Clone(t.Found)
-	for _, m := range v.matches(t.Text, t.Found) {
+	for _, m := range v.matches(t) {
 		spans = append(spans, Span{m.start, m.end, m.kind, m.secret})
 	}
 	var kept []Marker

@@ -52,6 +52,29 @@ func TestAKnownValueIsMaskedWhereItIsThatValue(t *testing.T) {
 	}
 }
 
+func TestWhatWasRestoredIsMaskedAgain(t *testing.T) {
+	for _, c := range []struct{ kind, found, text, want string }{
+		{"SSN", "«536-81-4402»", "536814402", "[SSN_2]"},
+		{"PHONE", "«+44 (20) 7946-0958»", "+442079460958", "+[PHONE_2]"},
+		{"PHONE", "«020 7946 0958»", "2079460958", "[PHONE_2]"},
+		{"PERSON", "«Ivo Brandt»", "Ivo_Brandt.pdf for the Brandts, ivo_7", "[PERSON_1]_[PERSON_2].pdf for the [PERSON_2]s, ivo_7"},
+		{"PERSON", "«Will Brown»", "Will likes it. Will you wait? Wills.", "[PERSON_1] likes it. Will you wait? Wills."},
+	} {
+		v, _ := learned(c.kind, c.found)
+		if got, _ := v.Mask(mask.Text{Text: c.text, Ours: true, ByModel: true}); got != c.want {
+			t.Errorf("%s:\n got %q\nwant %q", c.found, got, c.want)
+		}
+	}
+}
+
+func TestATextThatIsTooCostlyToSearchIsMaskedWhole(t *testing.T) {
+	v, _ := learned("PASSWORD", "«"+strings.Repeat("a ", 5000)+"b»")
+	got, _ := v.Mask(mask.Text{Text: strings.Repeat("a ", 50_000) + "b"})
+	if !strings.HasSuffix(got, "a [TEXT_1]") || len(got) > 10_000 {
+		t.Errorf("got %d bytes, which end in %q", len(got), got[len(got)-20:])
+	}
+}
+
 func FuzzMaskingIsUndone(f *testing.F) {
 	f.Add("12 Elm St, # 4 [ADDRESS_1] \\[A\\_1\\]", 0, 14, true)
 	f.Add("Dr. İvo O'Neil's %2", 0, 17, false)

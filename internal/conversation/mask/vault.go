@@ -96,7 +96,7 @@ func (v *Vault) Reserve(text string, byModel bool) {
 		if byModel {
 			e.standing = invented
 		}
-		v.entries[strings.Clone(marker.Name)], v.hasLiteral = e, v.hasLiteral || !byModel
+		v.entries[strings.Clone(marker.Name)], v.hasLiteral = e, v.hasLiteral || !byModel && isUsualType(marker.Type())
 	}
 }
 
@@ -106,19 +106,30 @@ func (v *Vault) Lookup(m Marker) (Value, bool) {
 	return e.Value, e.standing == issued
 }
 
-// Invented reports whether m looks like one of ours and stands for nothing.
-func (v *Vault) Invented(m Marker) bool {
-	standing := v.entries[m.Name].standing
-	ours := v.last[m.Type()] > 0 || !v.hasLiteral && slices.Contains(usualTypes(), m.Type())
-	return ours && standing != issued && standing != literal
+// Invented reports whether a marker in text stands for nothing, and is not the model's own words or code.
+// isArgument says that text goes to a tool.
+func (v *Vault) Invented(text string, m Marker, isArgument bool) bool {
+	if standing := v.entries[m.Name].standing; standing == issued || standing == literal {
+		return false
+	}
+	alone, typeIssued := isArgument && m.End-m.Start == len(text), v.last[m.Type()] > 0
+	switch before := at(text, m.Start-1); {
+	case m.Form == Bare:
+		return alone && typeIssued
+	case typeIssued:
+		return true
+	case v.hasLiteral, isAlnum(before), before == ']', before == ')': // an index, as in row[ADDRESS_1]
+		return false
+	default:
+		return alone && m.Form == Exact || isUsualType(m.Type())
+	}
 }
 
-// usualTypes are taken for markers even before one is issued. Any other name in brackets is the model's own text.
-func usualTypes() []string {
-	return []string{
-		"EMAIL", "PHONE", typePerson, typeAddress, typePostcode, "SSN", "CREDIT_CARD", "IBAN", "BANK_ACCOUNT", "PASSPORT",
-		"IP_ADDRESS", "USERNAME", "PIN", "PASSWORD", "API_KEY", "ACCESS_TOKEN", "PRIVATE_KEY", "CONNECTION_STRING",
-	}
+// isUsualType reports whether a type is taken for a marker's even before one is issued.
+func isUsualType(kind string) bool {
+	const usual = " EMAIL PHONE PERSON ADDRESS POSTCODE SSN CREDIT_CARD IBAN BANK_ACCOUNT PASSPORT DATE_OF_BIRTH " +
+		"IP_ADDRESS USERNAME PIN PASSWORD CONNECTION_STRING "
+	return strings.Contains(usual, " "+kind+" ") || strings.HasSuffix(kind, "_TOKEN") || strings.HasSuffix(kind, "_KEY")
 }
 
 // issue returns the name of the marker for a value, numbering a new one if need be.

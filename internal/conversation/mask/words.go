@@ -10,8 +10,8 @@ import (
 // word is a run of letters and digits, or one character of a script that has no spaces.
 type word struct {
 	start, end int
-	// hash is of its lower case.
-	hash uint32
+	// hash is of its lower case, and stem of that without its last letter.
+	hash, stem uint32
 }
 
 func isUnspaced(r rune) bool {
@@ -36,7 +36,7 @@ func words(text string) iter.Seq[word] {
 				if r, size = utf8.DecodeRuneInString(text[i:]); !inWord(r) || i > w.start && isUnspaced(r) {
 					break
 				}
-				w.hash, i = (w.hash^uint32(unicode.ToLower(r)))*prime, i+size
+				w.stem, w.hash, i = w.hash, (w.hash^uint32(unicode.ToLower(r)))*prime, i+size
 				if isUnspaced(r) {
 					break
 				}
