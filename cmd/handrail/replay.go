@@ -46,7 +46,8 @@ func (a *app) replayCommand() *cobra.Command {
 		}
 		defer file.Close()
 		r := replayer{app: a, engine: e, agent: *agent, transcript: *transcript}
-		if err := eachRecord(file, func(line int, record []byte, only bool) error { return r.one(cmd.Context(), line, record, only) }); err != nil {
+		one := func(line int, record []byte, only bool) error { return r.one(cmd.Context(), line, record, only) }
+		if err := eachRecord(file, one); err != nil {
 			return err
 		}
 		return r.finish(args[0])
@@ -139,7 +140,8 @@ func (r *replayer) run(ctx context.Context, record []byte) (replay.Report, error
 
 func (r *replayer) finish(path string) error {
 	if r.forPeople() && r.total > 0 {
-		r.screen().printf("%d of %s came through whole: every call and answer as recorded.\n", r.whole, count(r.total, "conversation"))
+		r.screen().printf("%d of %s came through whole: every call and answer as recorded.\n",
+			r.whole, count(r.total, "conversation"))
 	}
 	switch {
 	case r.total == 0:

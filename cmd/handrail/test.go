@@ -25,8 +25,9 @@ func (a *app) testCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "test [DIR]",
 		Short: "Run the project's own cases",
-		Long:  "Cases are the YAML files in the project's tests folder; 'handrail init' writes some. The exit status is 1 if one fails.",
-		Args:  cobra.MaximumNArgs(1),
+		Long: "Cases are the YAML files in the project's tests folder; 'handrail init' writes some. " +
+			"The exit status is 1 if one fails.",
+		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 1 {
 				a.dir = args[0]

@@ -103,7 +103,8 @@ type remembered struct {
 }
 
 func (x *Exchange) remembering(step *plan.Step) remembering {
-	return remembering{x: x, inner: step.Guardrail, step: step.ID + "\n" + step.Origin + "\n" + step.Backend + "\n" + step.Condition}
+	id := step.ID + "\n" + step.Origin + "\n" + step.Backend + "\n" + step.Condition
+	return remembering{x: x, inner: step.Guardrail, step: id}
 }
 
 func (g remembering) Check(ctx context.Context, req guardrail.Request) (guardrail.Result, error) {
@@ -136,7 +137,8 @@ func (g remembering) check(ctx context.Context, req guardrail.Request, mayRecall
 			kept.content = result.Content.JSON()
 		}
 		const perResult, perFinding = 768, 160
-		remember(k, kept, perResult+perFinding*max(len(result.Findings), len(result.Locations))+len(kept.content), resultLifetime)
+		size := perResult + perFinding*max(len(result.Findings), len(result.Locations)) + len(kept.content)
+		remember(k, kept, size, resultLifetime)
 	}
 	return result, nil
 }

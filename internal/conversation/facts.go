@@ -25,7 +25,10 @@ func (x *Exchange) sources() []flow.Source {
 		if part.author == Model || i >= len(x.state.parts) {
 			continue
 		}
-		s := flow.Source{Trusted: part.author != Tool, IsResult: part.author == Tool, Tool: part.Tool, Suspect: x.state.parts[i].suspect}
+		s := flow.Source{
+			Trusted: part.author != Tool, IsResult: part.author == Tool, Tool: part.Tool,
+			Suspect: x.state.parts[i].suspect,
+		}
 		if content, err := contentOf(part.Original()); err == nil {
 			s.Text = strings.Join(textsOf(content), "\n")
 		}

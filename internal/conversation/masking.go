@@ -77,7 +77,8 @@ func (m *masker) Check(_ context.Context, req guardrail.Request) (guardrail.Resu
 		}
 		text, spans := m.vault.Mask(t)
 		for _, s := range spans {
-			findings = append(findings, guardrail.Finding{Type: s.Type, Start: s.Start, End: s.End, Score: 1, Field: field.Index})
+			finding := guardrail.Finding{Type: s.Type, Start: s.Start, End: s.End, Score: 1, Field: field.Index}
+			findings = append(findings, finding)
 		}
 		if len(spans) == 0 {
 			return field.Text

@@ -188,7 +188,8 @@ func fill(text string, from int, uses []use) string {
 	return out.String()
 }
 
-// quoteMarkers mends the JSON of a model that wrote a marker where the schema asks for a number, as in {"zip": [POSTCODE_1]}.
+// quoteMarkers mends the JSON of a model that wrote a marker where the schema asks for a number,
+// as in {"zip": [POSTCODE_1]}.
 func quoteMarkers(text string) string {
 	var out strings.Builder
 	next, scanned, inString := 0, 0, false

@@ -98,11 +98,14 @@ func (s schema) fit(text string) string {
 		return text
 	}
 	compact := mask.Compact(text)
-	spellings := []string{text, compact, "+" + compact, strings.TrimPrefix(compact, "+"), strings.ToUpper(compact), strings.ToUpper(text), strings.ToLower(text)}
+	spellings := []string{
+		text, compact, "+" + compact, strings.TrimPrefix(compact, "+"),
+		strings.ToUpper(compact), strings.ToUpper(text), strings.ToLower(text),
+	}
 	for _, choice := range s.choices {
 		allowed := choice.Get("enum").Items()
-		if i := slices.IndexFunc(allowed, func(n *jsontree.Node) bool { return strings.EqualFold(n.Text(), text) }); i >= 0 &&
-			!slices.ContainsFunc(allowed, func(n *jsontree.Node) bool { return n.Text() == text }) {
+		i := slices.IndexFunc(allowed, func(n *jsontree.Node) bool { return strings.EqualFold(n.Text(), text) })
+		if i >= 0 && !slices.ContainsFunc(allowed, func(n *jsontree.Node) bool { return n.Text() == text }) {
 			return allowed[i].Text()
 		}
 		if source := choice.Get("pattern").Text(); source != "" && len(source) <= longestPattern {

@@ -46,7 +46,8 @@ type cut struct{ before, passage, after string }
 
 func (s *state) clone() *state {
 	next := *s
-	next.vault, next.parts, next.cuts, next.report = s.vault.Clone(), slices.Clone(s.parts), slices.Clip(s.cuts), engine.Report{}
+	next.vault, next.parts, next.cuts = s.vault.Clone(), slices.Clone(s.parts), slices.Clip(s.cuts)
+	next.report = engine.Report{}
 	next.report.Add(s.report)
 	return &next
 }
@@ -60,7 +61,8 @@ func (s *state) size() int {
 // resume returns the state of the most turns of c that the cache has, and the key for all of them.
 func (x *Exchange) resume(c *Conversation) (*state, key) {
 	req := x.Request
-	h := newHasher("state", req.Feature, req.Context, req.MaskMap, strconv.FormatBool(x.TrustPrompts), strconv.FormatBool(x.Enrich))
+	h := newHasher("state", req.Feature, req.Context, req.MaskMap,
+		strconv.FormatBool(x.TrustPrompts), strconv.FormatBool(x.Enrich))
 	defer h.release()
 	keys := make([]key, len(c.Turns)+1)
 	keys[0] = key{x.registered, h.sum()}

@@ -37,7 +37,8 @@ func stepsAt(p *plan.Plan, req guardrail.Request, toModel bool) []plan.Step {
 	}
 	for i := range p.Steps {
 		step := &p.Steps[i]
-		if borrowed := toModel && redacts(step) || !toModel && restores(step); !borrowed || !appliesAt(step, home, req.Feature) {
+		borrowed := toModel && redacts(step) || !toModel && restores(step)
+		if !borrowed || !appliesAt(step, home, req.Feature) {
 			continue
 		}
 		if !slices.ContainsFunc(steps, func(s plan.Step) bool { return s.ID == step.ID && s.Rewrites() && !s.Monitor }) {
@@ -111,7 +112,9 @@ func (r *reading) historyJob(part *Part, m *masker) (j job, masks bool, err erro
 // Its prompts are instructions by design, so they are no injection; and
 // enrichment is for the user's message alone.
 func forOwnInput(steps []plan.Step) []plan.Step {
-	steps = slices.DeleteFunc(steps, func(s plan.Step) bool { return s.ResultType == guardrail.Enrich || s.ResultType == guardrail.Annotate })
+	steps = slices.DeleteFunc(steps, func(s plan.Step) bool {
+		return s.ResultType == guardrail.Enrich || s.ResultType == guardrail.Annotate
+	})
 	for i, step := range steps {
 		steps[i].Guardrail = guardrail.Func(func(ctx context.Context, req guardrail.Request) (guardrail.Result, error) {
 			result, err := step.Guardrail.Check(ctx, req)
@@ -132,7 +135,8 @@ func withoutInjection(result guardrail.Result) guardrail.Result {
 		}
 	}
 	rest := guardrail.Scored(scores)
-	result.Score, result.Scores, result.Severity, result.CategoryScores = rest.Score, rest.Scores, rest.Severity, rest.CategoryScores
+	result.Score, result.Scores = rest.Score, rest.Scores
+	result.Severity, result.CategoryScores = rest.Severity, rest.CategoryScores
 	return result
 }
 
@@ -143,7 +147,8 @@ func appliesAt(step *plan.Step, position guardrail.Position, feature string) boo
 func restores(step *plan.Step) bool { return redact.Restores(step.Streamer) }
 
 func redacts(step *plan.Step) bool {
-	return !step.Monitor && !restores(step) && (step.ResultType == guardrail.Transform && step.Action == plan.Apply || step.Action == plan.Redact)
+	transforms := step.ResultType == guardrail.Transform && step.Action == plan.Apply
+	return !step.Monitor && !restores(step) && (transforms || step.Action == plan.Redact)
 }
 
 // judges reports whether a step's answer is a score or a rewrite.
@@ -153,7 +158,8 @@ func judges(step *plan.Step) bool {
 
 // blocks reports whether all that a step can do is to refuse the content for good.
 func blocks(step *plan.Step) bool {
-	return !step.Monitor && len(step.SeverityActions) == 0 && step.ResultType == guardrail.Score && step.Action == plan.Block
+	return !step.Monitor && len(step.SeverityActions) == 0 &&
+		step.ResultType == guardrail.Score && step.Action == plan.Block
 }
 
 // splitSlow takes out the remote scores that no later step's rewrite depends on. It leaves them in if a reviewer

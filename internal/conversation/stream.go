@@ -15,7 +15,8 @@ import (
 const (
 	// longestHeld bounds the text that is read again with each piece. Past it, the rest waits for After.
 	longestHeld = 16 << 10
-	// quoteWindow is the end of a text that shows whether it is now quoting the prompt, and leakWindow whether it has leaked it.
+	// quoteWindow is the end of a text that shows whether it is now quoting the prompt,
+	// and leakWindow whether it has leaked it.
 	quoteWindow, leakWindow = 160, 4 << 10
 	leakInterval            = 256
 )
@@ -50,7 +51,8 @@ func (x *Exchange) Stream(kind Kind, reader stream.Reader) *Stream {
 	return &Stream{x: x, kind: kind, preview: stream.NewPreview(&p, req, reader), paused: paused}
 }
 
-// Write takes the next piece. It returns the text that is now safe to show, or the decision of a streaming rule that halted.
+// Write takes the next piece. It returns the text that is now safe to show,
+// or the decision of a streaming rule that halted.
 func (s *Stream) Write(ctx context.Context, delta string) (release string, halt *engine.Decision) {
 	if s.x.plan.Conversation != nil {
 		delta = s.pastLeaks(s.restored(delta))

@@ -79,11 +79,13 @@ func (m *model) copyMarkers(text string, isCall bool) string {
 					continue
 				}
 				word := rest[at : at+len(h.value)]
-				ownWord := anyCase && (!isCall || word != text) && word == strings.ToLower(word) && !strings.ContainsFunc(word, isNotLetter)
+				plainWord := word == strings.ToLower(word) && !strings.ContainsFunc(word, isNotLetter)
+				ownWord := anyCase && (!isCall || word != text) && plainWord
 				if ownWord || anyCase && indexWhole(m.shown, word, false) >= 0 {
 					continue
 				}
-				pieces = slices.Replace(pieces, i, i+1, piece{text: rest[:at]}, piece{h.marker, true}, piece{text: rest[at+len(word):]})
+				pieces = slices.Replace(pieces, i, i+1,
+					piece{text: rest[:at]}, piece{h.marker, true}, piece{text: rest[at+len(word):]})
 			}
 		}
 	}
@@ -107,7 +109,7 @@ func indexWhole(text, value string, anyCase bool) int {
 	}
 	first, _ := utf8.DecodeRuneInString(value)
 	last, _ := utf8.DecodeLastRuneInString(value)
-	// A name inside an identifier stays readable, and any other value is masked there too.
+	// A name inside an identifier may have stayed readable, and any other value is masked there too.
 	joins := func(r rune) bool { return inWord(r) && (r != '_' || !strings.ContainsFunc(value, isNotLetter)) }
 	for from := 0; ; from++ {
 		i := strings.Index(text[from:], value)
@@ -134,7 +136,8 @@ func (m *model) lacks(text string, isCall bool) string {
 		startsSentence := i == 0 || strings.HasSuffix(values[i-1], ".")
 		particular := strings.ContainsFunc(value, isNotLetter) || value != strings.ToLower(value) && !startsSentence ||
 			isCall && len(values) <= 2
-		if len(value) >= shortest && particular && indexWhole(m.recorded, value, false) >= 0 && indexWhole(m.known, value, true) < 0 {
+		if len(value) >= shortest && particular &&
+			indexWhole(m.recorded, value, false) >= 0 && indexWhole(m.known, value, true) < 0 {
 			return value
 		}
 	}
@@ -156,7 +159,8 @@ func (m *model) reformatted(text string) string {
 	for _, h := range m.hidden {
 		digits := compact(h.value)
 		// A leading zero goes when a country code is added.
-		if digits = strings.TrimLeft(digits, "0"); len(digits) >= fewestDigits && unicode.IsDigit(rune(digits[len(digits)-1])) &&
+		digits = strings.TrimLeft(digits, "0")
+		if len(digits) >= fewestDigits && unicode.IsDigit(rune(digits[len(digits)-1])) &&
 			strings.Contains(text, digits) && !strings.Contains(compact(m.shown), digits) {
 			return h.value
 		}

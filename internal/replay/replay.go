@@ -176,7 +176,8 @@ func (r *Report) answer(ctx context.Context, turn *Turn, index int, recorded *js
 		switch {
 		case a.Halt != nil:
 		case part.Missing != "":
-			r.Faults = append(r.Faults, Fault{Message: index, Kind: Lost, Tool: part.Tool, Rules: blame(rewriters), Recorded: part.Missing})
+			lost := Fault{Message: index, Kind: Lost, Tool: part.Tool, Rules: blame(rewriters), Recorded: part.Missing}
+			r.Faults = append(r.Faults, lost)
 			line.Outside = part.Arrived
 		case !part.Same:
 			r.Faults = append(r.Faults, Fault{

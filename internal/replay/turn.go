@@ -53,7 +53,9 @@ func (t *Turn) reader() *model {
 
 // lines returns the transcript of the messages from an index on.
 func (t *Turn) lines(from int) (lines []Line) {
-	authors := map[conversation.Author]string{conversation.Application: "application", conversation.User: "user", conversation.Tool: "tool"}
+	authors := map[conversation.Author]string{
+		conversation.Application: "application", conversation.User: "user", conversation.Tool: "tool",
+	}
 	for _, turn := range t.sent.Turns {
 		for _, part := range turn.Parts {
 			if part.Value == nil || part.Kind == conversation.Definition && (from > 0 || !part.Changed) {

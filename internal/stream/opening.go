@@ -46,6 +46,7 @@ func couldBeJSON(start []byte) bool {
 	if first := start[0]; first != '{' && first != '[' && first != '"' {
 		return false
 	}
-	value, err := jsontext.NewDecoder(bytes.NewReader(start), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true)).ReadValue()
+	lenient := []jsontext.Options{jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true)}
+	value, err := jsontext.NewDecoder(bytes.NewReader(start), lenient...).ReadValue()
 	return errors.Is(err, io.ErrUnexpectedEOF) || err == nil && len(bytes.TrimLeft(start[len(value):], jsonSpace)) == 0
 }

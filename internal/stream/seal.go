@@ -27,7 +27,8 @@ const (
 )
 
 // ErrState is the error for a state that was not sealed for this stream.
-var ErrState = errors.New("the state was altered, or belongs to another agent, position, version of the plan or stream key; start the stream again")
+var ErrState = errors.New("the state was altered, or belongs to another agent, position, version of the plan " +
+	"or stream key; start the stream again")
 
 // sealer makes a stream's state unreadable to, and unchangeable by, the caller that carries it.
 type sealer struct {
@@ -38,7 +39,8 @@ type sealer struct {
 func newSealer(secret string, p *plan.Plan, req guardrail.Request) sealer {
 	binding := fmt.Appendf(nil, "%q %q %q %q\n", req.AgentID, req.Position, req.Tool, req.Feature)
 	for _, s := range p.For(req) {
-		binding = fmt.Appendln(binding, s.ID, s.Backend, s.Condition, s.Trigger, s.Action, s.SeverityActions, s.Monitor, s.Streaming)
+		binding = fmt.Appendln(binding, s.ID, s.Backend, s.Condition,
+			s.Trigger, s.Action, s.SeverityActions, s.Monitor, s.Streaming)
 	}
 	return sealer{secret, binding}
 }

@@ -35,7 +35,10 @@ type memory struct {
 }
 
 func newStage(p *plan.Plan, step *plan.Step, r role, reader Reader) stage {
-	s := stage{plan: p, step: *step, interval: intervalOf(step), screens: r == screens, rechecked: r == screens || reader != CanReplace}
+	s := stage{
+		plan: p, step: *step, interval: intervalOf(step),
+		screens: r == screens, rechecked: r == screens || reader != CanReplace,
+	}
 	if s.screens && p.Conversation != nil && step.Streamer == nil && !step.Remote && !step.Streaming.Enabled {
 		s.interval.unit = byToken // an agent's answer must not arrive a sentence at a time
 	}
@@ -50,7 +53,9 @@ func newStage(p *plan.Plan, step *plan.Step, r role, reader Reader) stage {
 
 // take returns the text that s lets through and its decision, which is nil if
 // nothing was ready to check.
-func (s stage) take(ctx context.Context, req guardrail.Request, m *memory, delta string, final bool) (string, *engine.Decision, error) {
+func (s stage) take(
+	ctx context.Context, req guardrail.Request, m *memory, delta string, final bool,
+) (string, *engine.Decision, error) {
 	text := string(m.Waiting) + delta
 	cut := len(text)
 	if !final {
@@ -81,7 +86,9 @@ func leastWorthScanning(stateBytes, mapBytes int) int {
 }
 
 // scan gives a piece to the step's streamer, and has the engine act on what that found.
-func (s stage) scan(ctx context.Context, req guardrail.Request, m *memory, piece string, final bool) (_ string, _ *engine.Decision, err error) {
+func (s stage) scan(
+	ctx context.Context, req guardrail.Request, m *memory, piece string, final bool,
+) (_ string, _ *engine.Decision, err error) {
 	defer guardrail.Recover(&err)
 	scanned, err := s.step.Streamer.Stream(ctx, req, m.Streamer, piece, final)
 	if m.Streamer = scanned.State; err != nil || scanned.Settled == "" && len(scanned.Result.Findings) == 0 {
@@ -94,12 +101,16 @@ func (s stage) scan(ctx context.Context, req guardrail.Request, m *memory, piece
 			result.Content = guardrail.PlainContent(scanned.Release)
 		}
 	}
-	s.step.Guardrail = guardrail.Func(func(context.Context, guardrail.Request) (guardrail.Result, error) { return result, nil })
+	s.step.Guardrail = guardrail.Func(func(context.Context, guardrail.Request) (guardrail.Result, error) {
+		return result, nil
+	})
 	return s.run(ctx, req)
 }
 
 // check gives a piece to a guardrail that knows nothing of streams.
-func (s stage) check(ctx context.Context, req guardrail.Request, m *memory, piece string) (string, *engine.Decision, error) {
+func (s stage) check(
+	ctx context.Context, req guardrail.Request, m *memory, piece string,
+) (string, *engine.Decision, error) {
 	words := strings.TrimRightFunc(piece, unicode.IsSpace)
 	if s.step.Rewrites() {
 		if words == "" {
@@ -148,7 +159,8 @@ type pieceObserver struct {
 }
 
 func (o pieceObserver) Record(ctx context.Context, event telemetry.Event) {
-	if event.Name == telemetry.EventAction && o.actions || event.Name != telemetry.EventAction && event.Name != telemetry.EventDecision && o.calls {
+	isAction := event.Name == telemetry.EventAction
+	if isAction && o.actions || !isAction && event.Name != telemetry.EventDecision && o.calls {
 		o.Observer.Record(ctx, event)
 	}
 }

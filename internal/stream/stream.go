@@ -59,7 +59,9 @@ type call struct {
 
 // Step takes the next piece of the text that p checks as req. secret seals the
 // state; one that does not open is [ErrState].
-func Step(ctx context.Context, e *engine.Engine, p *plan.Plan, req guardrail.Request, piece Piece, secret string) (Answer, error) {
+func Step(
+	ctx context.Context, e *engine.Engine, p *plan.Plan, req guardrail.Request, piece Piece, secret string,
+) (Answer, error) {
 	c := call{engine: e, plan: p, line: newPipeline(p, req, CanReplace)}
 	c.Progress = &c.line.progress
 	sealer := newSealer(secret, p, req)
@@ -80,7 +82,8 @@ func Step(ctx context.Context, e *engine.Engine, p *plan.Plan, req guardrail.Req
 		return c.finish(ctx, piece)
 	}
 	if piece.Text != nil {
-		return Answer{}, guardrail.Errorf(guardrail.InvalidRequest, `"text" is only for the final call; send each piece as "delta"`)
+		return Answer{}, guardrail.Errorf(guardrail.InvalidRequest,
+			`"text" is only for the final call; send each piece as "delta"`)
 	}
 
 	answer, err := c.push(ctx, c.admit(piece.Delta), false)
@@ -101,7 +104,8 @@ func (c *call) admit(delta string) string {
 	if len(c.line.Opening.Held) <= longestOpening {
 		return text
 	}
-	c.warn("", `the text looks like JSON and is over 32 KB, so it is streamed as plain text; send "text" on the final call to have it checked as JSON`)
+	c.warn("", `the text looks like JSON and is over 32 KB, so it is streamed as plain text; `+
+		`send "text" on the final call to have it checked as JSON`)
 	return c.line.Opening.giveUp()
 }
 
@@ -135,11 +139,13 @@ func (c *call) answer(decision engine.Decision, release string) Answer {
 func (c *call) finish(ctx context.Context, piece Piece) (Answer, error) {
 	switch text := piece.Text; {
 	case text != nil && c.Received.Length > 0 && (len(*text) != c.Received.Length || !c.Received.starts(*text)):
-		return Answer{}, guardrail.Errorf(guardrail.InvalidRequest, `"text" must be exactly the deltas of this stream joined, the final one included`)
+		return Answer{}, guardrail.Errorf(guardrail.InvalidRequest,
+			`"text" must be exactly the deltas of this stream joined, the final one included`)
 	case text != nil:
 		return c.checkWhole(ctx, *text)
 	case c.line.needsText:
-		return Answer{}, guardrail.Errorf(guardrail.InvalidRequest, `this plan has rules that need the whole text: send it as "text" on the final call`)
+		return Answer{}, guardrail.Errorf(guardrail.InvalidRequest,
+			`this plan has rules that need the whole text: send it as "text" on the final call`)
 	case len(c.line.Opening.Held)+len(piece.Delta) == c.Received.Length:
 		return c.checkWhole(ctx, string(c.line.Opening.Held)+piece.Delta)
 	}

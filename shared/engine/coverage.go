@@ -170,7 +170,8 @@ func (r *run) list(id string, gaps []guardrail.Gap, content guardrail.Content) b
 		paths.Locations = append(paths.Locations, guardrail.Location{Path: gap.Path})
 	}
 	for i, at := range paths.WithheldKeys(content, guardrail.Content{}).Locations {
-		if entry := (Unchecked{Path: at.Path, GuardrailID: id, Reason: gaps[i].Reason}); !slices.Contains(r.decision.Unchecked, entry) {
+		entry := Unchecked{Path: at.Path, GuardrailID: id, Reason: gaps[i].Reason}
+		if !slices.Contains(r.decision.Unchecked, entry) {
 			r.decision.Unchecked = append(r.decision.Unchecked, entry)
 		}
 	}

@@ -46,7 +46,8 @@ func (r *run) warnOfName(key, given string, known []string) {
 	if given == "" {
 		r.warn("", fmt.Sprintf("the request names no %q, so the checks for particular %ss did not run", key, key))
 	} else if i := slices.IndexFunc(known, func(name string) bool { return isNear(given, name) }); i >= 0 {
-		r.warn("", fmt.Sprintf("the checks for the %s %q did not run, because the request spells it another way", key, known[i]))
+		r.warn("", fmt.Sprintf("the checks for the %s %q did not run, because the request spells it another way",
+			key, known[i]))
 	}
 }
 

@@ -3,10 +3,7 @@ package mask
 import (
 	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
-
-	"handrail/shared/detect/names"
 )
 
 // known is a value that a detector has found once, and that is now masked wherever it stands.
@@ -22,24 +19,6 @@ type known struct {
 
 // shape says where a known value lies around its first word.
 type shape struct{ lead, size int }
-
-// wordNames are names that the lexicon has mostly with a capital, and that are everyday words all the same.
-const wordNames = " mark grace frank jack baker chase rob pat sue ray victor holly cliff dean drew hunter mason sandy " +
-	"bush fox wolf bishop carter ford miller porter potter turner walker ward august june april march "
-
-func isAmbiguous(text string) bool {
-	const shortest = 3
-	first, _ := utf8.DecodeRuneInString(text)
-	switch {
-	case isUnspaced(first):
-		return utf8.RuneCountInString(text) < 2
-	case utf8.RuneCountInString(text) < shortest:
-		return true
-	case strings.ContainsFunc(text, isSeparator) || hasDigit(text):
-		return false
-	}
-	return names.SenseOf(text).Ordinary || strings.Contains(wordNames, " "+strings.ToLower(text)+" ")
-}
 
 // Learn takes in what the detectors found in text, and returns the spans to mask there.
 func (v *Vault) Learn(text string, found []Span) (spans []Span) {
@@ -179,114 +158,4 @@ func (v *Vault) isPartOfMore(text string, start, end int, k known) bool {
 	}
 	joins := func(c, beyond byte) bool { return strings.IndexByte(".-/:", c) >= 0 && isDigit(beyond) }
 	return before == '$' || joins(before, at(text, start-2)) || joins(after, at(text, end+1))
-}
-
-// shortestBlob is the length from which a run of base64's alphabet is data, and no longer words or a path.
-const shortestBlob = 200
-
-func inBlob(c byte) bool { return isAlnum(c) || strings.IndexByte("+/=_-", c) >= 0 }
-
-// blobAround returns the run of base64's alphabet at i. knownEnd, the end of a blob already met, keeps the work linear.
-func blobAround(text string, i, knownEnd int) (start, end int) {
-	if i < knownEnd {
-		return knownEnd - shortestBlob, knownEnd
-	}
-	for start = i; inBlob(at(text, start-1)); {
-		start--
-	}
-	for end = i; inBlob(at(text, end)); {
-		end++
-	}
-	return start, end
-}
-
-// InBlob reports whether a span lies in encoded data, which must keep its bytes.
-func InBlob(text string, s Span) bool {
-	const shortestEncoded = 24
-	from := max(0, s.Start-shortestBlob)
-	start, end := blobAround(text[from:min(len(text), s.End+shortestBlob)], s.Start-from, 0)
-	start, end = start+from, end+from
-	if end < s.End {
-		return false
-	}
-	// A detector that decodes base64 reports the encoded run, and no personal data mixes cases and digits like that.
-	run := text[start:end]
-	encoded := len(run) >= shortestEncoded && run != strings.ToLower(run) && run != strings.ToUpper(run)
-	return end-start >= shortestBlob || encoded && !s.Secret
-}
-
-// withoutOrdinaryUses drops the ambiguous matches that nothing marks as the value.
-func withoutOrdinaryUses(t Text, found []match) []match {
-	text := t.Text
-	if !slices.ContainsFunc(found, func(m match) bool { return m.ambiguous }) {
-		return found
-	}
-	nameStarts, nameEnds := map[int]bool{}, map[int]bool{}
-	for _, m := range found {
-		if m.kind == typePerson && len(m.text) > 1 {
-			nameStarts[m.start], nameEnds[m.end] = true, true
-		}
-	}
-	for _, s := range t.Found {
-		if s.Type == typePerson {
-			nameStarts[s.Start], nameEnds[s.End] = true, true
-		}
-	}
-	return slices.DeleteFunc(found, func(m match) bool {
-		written := text[m.start:m.end]
-		switch {
-		case !m.ambiguous, written == m.text && len(written) == len(text) && len(text) > 1:
-			return false
-		case m.kind != typePerson || len(written) == 1:
-			return true
-		case at(text, m.end) == ' ' && nameStarts[m.end+1]:
-			return !isTitleCase(written) && written != m.text && !isOneCase(text[m.start:min(len(text), m.end+2)])
-		case at(text, m.start-1) == ' ' && nameEnds[m.start-1]:
-			from := strings.LastIndexByte(text[:m.start-1], ' ') + 1
-			return !isTitleCase(written) && written != m.text && !isOneCase(text[max(from, m.start-LongestMarker):m.end])
-		}
-		return !readsAsName(t, m)
-	})
-}
-
-func isTitleCase(word string) bool {
-	first, size := utf8.DecodeRuneInString(word)
-	return unicode.IsUpper(first) && word[size:] == strings.ToLower(word[size:])
-}
-
-// isOneCase tells "will brown" and "WILL BROWN" from "Brown will call".
-func isOneCase(words string) bool {
-	return words == strings.ToLower(words) || words == strings.ToUpper(words)
-}
-
-// readsAsName judges a word such as Will or May by its capital and its neighbours.
-func readsAsName(t Text, m match) bool {
-	text, written := t.Text, t.Text[m.start:m.end]
-	if !isTitleCase(written) && (written != m.text || written == strings.ToLower(written)) {
-		return false
-	}
-	before := strings.TrimRight(text[max(0, m.start-LongestMarker):m.start], " \t*\"'(")
-	after := text[m.end:min(len(text), m.end+LongestMarker)]
-	if isMonth(written) && (isDigit(at(after, 1)) || isDigit(at(before, len(before)-1))) {
-		return false
-	}
-	last := before[strings.LastIndexByte(before, ' ')+1:]
-	if before != "" && !strings.ContainsAny(before[len(before)-1:], ".!?\n") || last != "" && isTitle(strings.TrimSuffix(last, ".")) {
-		return true
-	}
-	// Any word has a capital at the start of a sentence, so the next one decides: "Will you" is no name.
-	next, spaced := strings.CutPrefix(after, " ")
-	next, _, _ = strings.Cut(next, " ")
-	if t.ByModel { // most likely it wrote a marker here
-		return !strings.Contains(afterWords, " "+strings.ToLower(strings.Trim(next, ".,!?"))+" ")
-	}
-	return !spaced || strings.HasSuffix(next, "ed") || strings.Contains(afterNames, " "+next+" ")
-}
-
-const afterWords = " i you he she it we they there this that these those the a an my your our be do "
-
-const afterNames = " is was has had and or said says wants needs asks will would can could sent wrote from here "
-
-func isMonth(word string) bool {
-	return word == "May" || word == "June" || word == "April" || word == "August" || word == "March"
 }

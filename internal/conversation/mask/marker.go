@@ -97,7 +97,8 @@ func exactMarkers(text string) iter.Seq[Marker] {
 			for end = start + 1; end-start < LongestMarker && inName(at(text, end)); {
 				end++
 			}
-			if name := text[start+1 : end]; at(text, end) == ']' && isName(name) && !yield(Marker{start, end + 1, name, Exact}) {
+			name := text[start+1 : end]
+			if at(text, end) == ']' && isName(name) && !yield(Marker{start, end + 1, name, Exact}) {
 				return
 			}
 		}

@@ -33,7 +33,8 @@ func (v *Vault) Mask(t Text) (string, []Span) {
 		out.WriteString(t.Text[next:s.Start])
 		value := Value{Text: t.Text[s.Start:s.End], Secret: s.Secret, Number: t.Number}
 		// The model may have put a value in a string or a number, and must still find the marker that it wrote.
-		if _, other := v.names[spelling{value.Text, !value.Number}]; t.Ours && other && v.names[spelling{value.Text, value.Number}] == "" {
+		_, asOtherType := v.names[spelling{value.Text, !value.Number}]
+		if t.Ours && asOtherType && v.names[spelling{value.Text, value.Number}] == "" {
 			value.Number = !value.Number
 		}
 		if k := v.known[strings.ToLower(value.Text)]; k.plain != "" && k.text == value.Text {

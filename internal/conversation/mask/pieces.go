@@ -104,9 +104,9 @@ func addressFields(text string, s Span) (kept []Span) {
 func roles(text string, tokens []Span) (street, unit int) {
 	street, unit = -1, -1
 	for i, t := range tokens {
+		numbered := hasDigit(text[t.Start:tokens[min(i+1, len(tokens)-1)].End])
 		switch sense := names.SenseOf(text[t.Start:t.End]); {
-		case unit < 0 && (sense.Unit || text[t.Start] == '#') && hasDigit(text[t.Start:tokens[min(i+1, len(tokens)-1)].End]) &&
-			!isPostcode(text, tokens, i+1):
+		case unit < 0 && (sense.Unit || text[t.Start] == '#') && numbered && !isPostcode(text, tokens, i+1):
 			unit = i
 		case sense.Street && unit < 0 && (street < 0 || street == i-1):
 			street = i
@@ -118,7 +118,8 @@ func roles(text string, tokens []Span) (street, unit int) {
 // isPostcode tells "FL 33101" from "Fl 3".
 func isPostcode(text string, tokens []Span, i int) bool {
 	const shortest = 5
-	return i < len(tokens) && tokens[i].End-tokens[i].Start >= shortest && !strings.Contains(strings.ToLower(text[tokens[i-1].Start:tokens[i-1].End]), "box")
+	return i < len(tokens) && tokens[i].End-tokens[i].Start >= shortest &&
+		!strings.Contains(strings.ToLower(text[tokens[i-1].Start:tokens[i-1].End]), "box")
 }
 
 // isStreet tells "Elm Lane" from a town such as "Menlo Park".
@@ -136,7 +137,8 @@ func splitRunOn(text string, tokens []Span, street, unit int) []Span {
 		return Span{tokens[from].Start, tokens[to].End, typeAddress, tokens[from].Secret}
 	}
 	// A direction such as NW belongs to the street.
-	if next := text[tokens[street+1].Start:tokens[street+1].End]; slices.Contains(strings.Fields("N S E W NE NW SE SW"), next) {
+	next := text[tokens[street+1].Start:tokens[street+1].End]
+	if slices.Contains(strings.Fields("N S E W NE NW SE SW"), next) {
 		street++
 	}
 	rest := street + 1

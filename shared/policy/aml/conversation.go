@@ -47,7 +47,8 @@ func readConversation(n *source.Node) *plan.Conversation {
 		return cmp.Or(plan.Action(name), plan.Block)
 	}
 	c := &plan.Conversation{
-		MaskPrompts: o.MaskPrompts, SecretsInAnswers: o.SecretsInAnswers, PromptLeak: action(o.PromptLeak), Flow: action(o.Flow),
+		MaskPrompts: o.MaskPrompts, SecretsInAnswers: o.SecretsInAnswers,
+		PromptLeak: action(o.PromptLeak), Flow: action(o.Flow),
 	}
 	if o.Note {
 		c.Note = cmp.Or(o.NoteText, defaultNote)
@@ -58,10 +59,12 @@ func readConversation(n *source.Node) *plan.Conversation {
 	return c
 }
 
-// masking says whether a conversation can undo the step: it is a built-in that writes plain markers on the way to the model.
+// masking says whether a conversation can undo the step: it is a built-in that writes plain markers
+// on the way to the model.
 func (c *compiler) masking(d *Definition, step *plan.Step) plan.Masking {
 	toModel := slices.Contains(step.Positions, guardrail.Input) || slices.Contains(step.Positions, guardrail.ToolOutput)
-	ownOperator := d.node.Get("x-handrail/replacement") != nil || !strings.EqualFold(cmp.Or(d.Operator(), "replace"), "replace")
+	ownOperator := d.node.Get("x-handrail/replacement") != nil ||
+		!strings.EqualFold(cmp.Or(d.Operator(), "replace"), "replace")
 	switch {
 	case c.plan.Conversation == nil, !toModel, ownOperator, d.Extension.Check == "restore":
 		return plan.NotMasking

@@ -41,7 +41,10 @@ func (c *compiler) addToolNames(n *source.Node) {
 		}
 	}
 	c.plan.Steps = append(c.plan.Steps, plan.Step{
-		Check:  plan.Check{ID: toolsRule, Backend: "built-in list", ResultType: guardrail.Score, Guardrail: t, ContentTypes: []guardrail.ContentType{guardrail.Text}},
+		Check: plan.Check{
+			ID: toolsRule, Backend: "built-in list", Guardrail: t,
+			ResultType: guardrail.Score, ContentTypes: []guardrail.ContentType{guardrail.Text},
+		},
 		Origin: n.String(), Positions: []guardrail.Position{guardrail.ToolInput}, CallsOnly: true,
 		Trigger: plan.AtSeverity(guardrail.MaxSeverity), Condition: strings.Join(conditions, ", or "),
 		Action: plan.Block, Message: t.Message,

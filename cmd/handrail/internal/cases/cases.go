@@ -94,14 +94,16 @@ func read(file *source.File) (all []Case) {
 		}
 		c.Name = w.Name
 		request, err := json.Marshal(map[string]any{
-			"agent_id": cmp.Or(w.Agent, suite.Agent), "position": w.Position, "tool": w.Tool, "feature": w.Feature, "context": w.Context,
+			"agent_id": cmp.Or(w.Agent, suite.Agent), "position": w.Position, "tool": w.Tool,
+			"feature": w.Feature, "context": w.Context,
 			"content": jsonOf(w.Input, true), "messages": jsonOf(w.Messages, false), "tools": jsonOf(w.Tools, false),
 		})
 		switch {
 		case (w.Input == nil) == (w.Messages == nil):
 			n.Errorf("the case %q needs either input or messages", w.Name)
 		case len(w.Expect.Members()) == 0:
-			w.Expect.Errorf("the case %q expects nothing; give a decision, content, contains, lacks, breached or unchecked", w.Name)
+			w.Expect.Errorf("the case %q expects nothing; give a decision, content, contains, lacks, breached "+
+				"or unchecked", w.Name)
 		case err == nil:
 			c.Request, err = guardrail.ParseCheck(request)
 			all = append(all, c)
