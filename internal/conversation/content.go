@@ -58,6 +58,9 @@ var ErrReshaped = guardrail.Errorf(guardrail.ProviderRejected, "a transform chan
 
 // set rewrites the part, if value differs.
 func (p *Part) set(value *jsontree.Node) {
+	if isAttachment(p) {
+		value = p.keepingFetched(value)
+	}
 	if p.Value == nil || value.Raw() == p.Value.Raw() {
 		return
 	}
@@ -124,7 +127,7 @@ func reportOn(d *engine.Decision, parts ...*Part) engine.Report {
 	for i, entry := range report.Unchecked {
 		report.Unchecked[i].Path = ""
 		if index, rest := splitPath(entry.Path, len(parts)); index >= 0 && parts[index].Value != nil {
-			report.Unchecked[i].Path = parts[index].Value.Pointer(nil) + rest
+			report.Unchecked[i].Path = safePointer(parts[index].Value) + rest
 		}
 	}
 	return report

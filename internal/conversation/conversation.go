@@ -34,10 +34,12 @@ const (
 	Other
 	// Name is a participant's name, of which providers take only letters, digits, - and _.
 	Name
-	// Definition describes a tool to the model.
+	// Definition describes a tool to the model or, as an extra, the form of its answer.
 	Definition
 	// UserID tells the provider who the end user is.
 	UserID
+	// Setting is the application's text for the provider, such as a stop sequence. It is only masked.
+	Setting
 )
 
 // Part is one value to check.
@@ -53,6 +55,7 @@ type Part struct {
 	Changed bool
 
 	author   Author
+	extra    bool
 	original jsontree.Node
 }
 
@@ -84,6 +87,10 @@ type Conversation struct {
 	AddNote func(note string)
 	// TextItem returns an item of content that says text, to stand in place of a [File].
 	TextItem func(text string) any
+
+	// skipped are the values that no rule can read, and refusal is why one of them must not go on.
+	skipped []*jsontree.Node
+	refusal error
 }
 
 // Begin starts a turn, unless author already has the last one. A model that says nothing has still spoken.
@@ -103,9 +110,9 @@ func (c *Conversation) Add(author Author, part Part) {
 }
 
 // AddExtra appends a part that is no message.
-func (c *Conversation) AddExtra(part Part) {
-	if holdsText(part.Value) {
-		c.Extras = append(c.Extras, newPart(Application, part))
+func (c *Conversation) AddExtra(author Author, part Part) {
+	if part.extra = true; holdsText(part.Value) {
+		c.Extras = append(c.Extras, newPart(author, part))
 	}
 }
 

@@ -123,7 +123,11 @@ func (x *Exchange) Start(ctx context.Context, c *Conversation) (halt *engine.Dec
 }
 
 func (x *Exchange) before(ctx context.Context, c *Conversation, later *[]job) (*engine.Decision, error) {
-	x.sent = c
+	if x.sent = c; !x.dry {
+		if halt, err := x.listUnread(ctx, c, true); halt != nil || err != nil {
+			return halt, err
+		}
+	}
 	if x.shadow != nil {
 		x.shadow.Request = x.Request
 		if _, err := x.shadow.Before(monitoring(ctx), c); err != nil || len(x.plan.Steps) == 0 {
@@ -135,15 +139,21 @@ func (x *Exchange) before(ctx context.Context, c *Conversation, later *[]job) (*
 		return x.checkWhole(ctx, c, true, later)
 	}
 	halt, err := x.readHistory(ctx, c, c.newest())
-	if halt != nil || err != nil || x.dry {
-		return halt, err
+	if halt == nil && err == nil {
+		halt, err = x.readExtras(ctx, c)
 	}
-	return nil, x.show(ctx, c)
+	if halt == nil && err == nil && !x.dry {
+		x.show(c)
+	}
+	return halt, err
 }
 
 // Recall stands in for Before when the request has already gone, and only its answer is to be checked.
 // It rebuilds the markers from the same history, and changes nothing.
 func (x *Exchange) Recall(ctx context.Context, c *Conversation) error {
+	if c.refusal != nil && !x.dry && !x.onlyMonitors() {
+		return c.refusal
+	}
 	if x.sent = c; x.shadow != nil {
 		return x.shadow.Recall(ctx, c)
 	}
@@ -168,12 +178,25 @@ func (x *Exchange) pointToToolAgent(c *Conversation) {
 // After checks one answer of the model. It rewrites the answer in place, or returns the decision that halts it.
 // reasks is how often the model has been asked again.
 func (x *Exchange) After(ctx context.Context, answer *Conversation, reasks int) (halt *engine.Decision, err error) {
-	x.Request.ReaskCount = reasks
+	if x.Request.ReaskCount = reasks; !x.dry {
+		if halt, err := x.listUnread(ctx, answer, false); halt != nil || err != nil {
+			return halt, err
+		}
+	}
 	if x.shadow != nil {
 		if _, err := x.shadow.After(monitoring(ctx), answer, reasks); err != nil || len(x.plan.Steps) == 0 {
 			return nil, err
 		}
 	}
+	turns := *answer
+	turns.Extras = nil
+	if halt, err = x.checkTurns(ctx, &turns); halt == nil && err == nil {
+		x.checkAnswerExtras(ctx, answer.Extras)
+	}
+	return halt, err
+}
+
+func (x *Exchange) checkTurns(ctx context.Context, answer *Conversation) (*engine.Decision, error) {
 	if x.plan.Conversation == nil {
 		return x.checkWhole(ctx, answer, false, nil)
 	}
@@ -199,8 +222,11 @@ type job struct {
 
 func (x *Exchange) run(ctx context.Context, j job) (engine.Decision, error) {
 	p, e := *x.plan, *x.engine
-	if p.Steps = j.steps; j.earlier {
-		e.Holder, ctx = nil, checksOnly(ctx)
+	if p.Steps = sparingFetched(j); j.earlier {
+		// What the model reads beside the messages was never a newest turn, so its actions are not yet in the log.
+		if e.Holder = nil; !slices.ContainsFunc(j.parts, isReadBeside) {
+			ctx = checksOnly(ctx)
+		}
 	}
 	return e.Run(ctx, &p, j.req)
 }

@@ -1,9 +1,7 @@
 package conversation
 
 import (
-	"context"
-	"crypto/sha256"
-	"encoding/hex"
+	"strconv"
 	"strings"
 
 	"handrail/internal/jsontree"
@@ -14,14 +12,15 @@ import (
 const withheldChange = "WITHHELD"
 
 const (
-	messageNotice = "[This message was withheld by a security check.]"
-	resultNotice  = "[This result was withheld by a security check.]"
+	messageNotice     = "[This message was withheld by a security check.]"
+	resultNotice      = "[This result was withheld by a security check.]"
+	descriptionNotice = "[This description was withheld by a security check.]"
 )
 
 func countOf(kind string) engine.Report { return engine.Report{Changes: map[string]int{kind: 1}} }
 
 // show writes into c what the model is to see of it.
-func (x *Exchange) show(ctx context.Context, c *Conversation) error {
+func (x *Exchange) show(c *Conversation) {
 	i := 0
 	for _, turn := range c.Turns {
 		for _, part := range turn.Parts {
@@ -34,13 +33,14 @@ func (x *Exchange) show(ctx context.Context, c *Conversation) error {
 			i++
 		}
 	}
-	if err := x.maskExtras(ctx, c); err != nil {
-		return err
+	for j, part := range c.Extras {
+		if value := shownExtra(c, part, x.state.parts[i+j]); value != nil {
+			part.set(value)
+		}
 	}
 	if note := x.plan.Conversation.Note; note != "" && c.AddNote != nil && !x.HasNote(c) {
 		c.AddNote(note)
 	}
-	return nil
 }
 
 // HasNote reports whether c has already been through [Exchange.Before].
@@ -78,10 +78,10 @@ func notice(c *Conversation, part *Part) *jsontree.Node {
 		stripped := jsontree.Trusted(part.Original().Raw())
 		for leaf := range stripped.Leaves() {
 			if len(leaf.Text()) > 64 || strings.ContainsFunc(leaf.Text(), func(r rune) bool { return r <= ' ' || r > '~' }) {
-				leaf.Replace("[This description was withheld by a security check.]")
+				leaf.Replace(descriptionNotice)
 			}
 		}
-		return jsontree.Trusted(string(stripped.JSON()))
+		return withoutOddKeys(stripped)
 	case part.Kind == Text, part.Value.Kind() == '"':
 		return jsontree.Of(text)
 	default:
@@ -89,29 +89,19 @@ func notice(c *Conversation, part *Part) *jsontree.Node {
 	}
 }
 
-// maskExtras masks what stands beside the messages, on a copy of the state that is not kept.
-func (x *Exchange) maskExtras(ctx context.Context, c *Conversation) error {
-	if len(c.Extras) == 0 {
-		return nil
-	}
-	r := reading{Exchange: x, state: x.state.clone(), all: c.Parts()}
-	x.state, r.report = r.state, engine.Report{}
-	for _, part := range c.Extras {
-		index := len(r.parts)
-		halt, err := r.part(ctx, part, true)
-		switch s := r.parts[index]; {
-		case err != nil:
-			return err
-		case part.Kind == UserID && (s.value != nil || s.withheld || halt != nil):
-			// A marker would make every user the same one to the provider, and a hash keeps them apart.
-			sum := sha256.Sum256([]byte("handrail user " + part.Value.Text()))
-			part.set(jsontree.Of("user-" + hex.EncodeToString(sum[:16])))
-		case s.withheld, halt != nil:
-			part.set(notice(c, part))
-		case s.value != nil:
-			part.set(s.value)
+// withoutOddKeys returns a copy of a withheld value in which no key can still carry its text.
+func withoutOddKeys(value *jsontree.Node) *jsontree.Node {
+	root := jsontree.Trusted(string(value.JSON()))
+	var patch jsontree.Patch
+	var walk func(*jsontree.Node)
+	walk = func(n *jsontree.Node) {
+		for i, child := range n.Children() {
+			if !IsWord(child.Name()) {
+				patch.Rename(child, "withheld_"+strconv.Itoa(i+1))
+			}
+			walk(child)
 		}
 	}
-	x.asked.Add(r.report)
-	return nil
+	walk(root)
+	return jsontree.Trusted(patch.Apply(root))
 }

@@ -58,8 +58,8 @@ func (r *reading) historyJob(part *Part, m *masker) (j job, masks bool, err erro
 	switch {
 	case part.Kind == Definition:
 		j.req.Position = guardrail.ToolOutput
-		keep = func(s *plan.Step) bool { return s.Action == plan.Cut }
-	case part.Kind == Name, part.Kind == UserID, part.author == Application && part.Kind == Other:
+		keep = func(s *plan.Step) bool { return s.Action == plan.Cut || part.extra && isMask(s) }
+	case part.Kind == Name, part.Kind == UserID, part.Kind == Setting, part.author == Application && part.Kind == Other:
 		keep = isMask
 	case part.author == Application:
 		keep = func(s *plan.Step) bool { return r.plan.Conversation.MaskPrompts && !r.TrustPrompts && redacts(s) }

@@ -57,7 +57,8 @@ func (x *Exchange) batches(c *Conversation, toModel bool) (batches []*batch) {
 	for i, turn := range append(slices.Clip(c.Turns), Turn{Parts: c.Extras}) {
 		for _, part := range turn.Parts {
 			trusted := x.TrustPrompts && turn.Author == Application
-			if trusted || part.Kind == Definition || part.Kind == UserID || part.Kind == Name && isHandle(part.Value.Text()) {
+			unread := part.Kind == Definition || part.Kind == UserID || part.extra && isParameter(part)
+			if trusted || unread || part.Kind == Name && isHandle(part.Value.Text()) {
 				continue
 			}
 			at := placeOf(part, toModel)

@@ -93,8 +93,11 @@ func Open(e *engine.Engine, agentID string, record []byte) (*Session, error) {
 		return nil, dialect.Invalid(`a conversation is {"messages": […], "tools": […]}, with at least one message`)
 	}
 	// Read once whole, so that an error names the message by its place in the record.
-	_, err = openai.ReadRequest(body)
-	return s, err
+	whole, err := openai.ReadRequest(body)
+	if err != nil {
+		return nil, err
+	}
+	return s, whole.Refusal()
 }
 
 // Run replays every turn. A halt does not end it, since the record goes on.

@@ -211,7 +211,8 @@ func TestAnAnswerThatCannotBeReadIsAnError(t *testing.T) {
 		`raw:{"choices": [{"message": {"content": "Hello", "content": "redkite"}}]}`,
 		`raw:{"choices": [{"message": {"audio": {"transcript": "Hello"}}}]}`,
 		"raw:event: content_block_delta\n" + `data: {"type": "content_block_delta", "delta": {"type": "text_delta", "text": "redkite"}}` + "\n\n",
-		sse(`{"choices": [{"text": "redkite"}]}`, "[DONE]"), sse(`{"choices": [{"delta": {"content": ["redkite"]}}]}`, "[DONE]"),
+		sse(`{"choices": [{"text": "redkite"}]}`, "[DONE]"),
+		sse(`{"choices": [{"delta": {"content": {"text": "redkite"}}}]}`, "[DONE]"),
 		sse(`{"choices": [{"delta": {"tool_calls": [{"function": {"arguments": "redkite"}}]}}]}`, "[DONE]"),
 		sse(`{"choices": [{"delta": {"content": "red"}}]}`), sse(`{"error": {"message": "redkite"}}`), sse("redkite"), sse("[DONE]"),
 	} {
@@ -237,7 +238,7 @@ func TestNoFieldOfAnAnswerGoesUnchecked(t *testing.T) {
 		`{"choices": [{"index": 1, "delta": {"content": "To tomas.ek@"}}, {"index": 0, "delta": {"reasoning": "Maybe tomas.e"}}]}`,
 		`{"choices": [{"index": 0, "delta": {"reasoning": "k@example.org", "annotations": [{"title": "`+leak+`"}]}}], "note": "`+leak+`"}`,
 		`{"choices": [{"index": 1, "delta": {"content": "example.org"}}]}`, "[DONE]"), true, user("Hello"))
-	expect(t, "the masks in a stream", strings.Count(streamed.body, "[EMAIL]"), 3)
+	expect(t, "the masks in a stream", strings.Count(streamed.body, "[EMAIL]"), 4)
 	expectNone(t, "the answers", plain.body+streamed.body, "tomas")
 }
 

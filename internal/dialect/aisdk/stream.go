@@ -99,6 +99,9 @@ func (s *Stream) Finish(answer *openai.Completion, summary conversation.Summary)
 	if rest := c.Unshown(s.thought); s.thought != "" && rest != "" {
 		s.out.reasoning(rest)
 	}
+	if thoughts := c.Thoughts(); thoughts != "" {
+		s.out.reasoning(thoughts)
+	}
 	if rest := c.Unshown(openai.Content) + c.Message.Get("refusal").Text(); rest != "" {
 		s.out.text(rest)
 	}

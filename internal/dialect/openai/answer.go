@@ -15,7 +15,7 @@ const ContentFilter = "content_filter"
 // wireAnswer is a completion or a chunk of one.
 type wireAnswer struct {
 	head
-	Choices  []wireChoice          `json:"choices"`
+	Choices  []any                 `json:"choices"`
 	Usage    *jsontree.Node        `json:"usage,omitempty"`
 	Handrail *conversation.Summary `json:"handrail,omitempty"`
 }
@@ -33,17 +33,17 @@ func (c *Completion) Whole(s conversation.Summary) any {
 	answer := wireAnswer{head: c.headAs("chat.completion"), Usage: c.usage, Handrail: &s}
 	if s.Verdict != engine.Allow {
 		message := map[string]any{"role": "assistant", "content": s.Message, "refusal": nil}
-		answer.Choices = []wireChoice{{Message: message, Finish: new(ContentFilter)}}
+		answer.Choices = []any{wireChoice{Message: message, Finish: new(ContentFilter)}}
 		return answer
 	}
+	c.dropStaleTokens()
 	for _, choice := range c.Choices {
-		wire := wireChoice{Index: choice.index, Message: choice.Message, Finish: new(cmp.Or(choice.Finish, "stop"))}
-		if !choice.said.Changed() { // logprobs spell out the text as it was
-			wire.Logprobs = choice.logprobs
+		wire := wireChoice{
+			Index: choice.index, Message: choice.Message, Logprobs: choice.logprobs, Finish: new(cmp.Or(choice.Finish, "stop")),
 		}
-		answer.Choices = append(answer.Choices, wire)
+		answer.Choices = append(answer.Choices, withBeside(wire, choice.beside))
 	}
-	return answer
+	return withBeside(answer, c.beside)
 }
 
 // Stream writes an answer as server-sent chunks.
@@ -67,7 +67,8 @@ func (s *Stream) delta(answer *Completion, index int, delta map[string]any) {
 	if !s.opened[index] {
 		s.opened[index], delta["role"] = true, "assistant"
 	}
-	s.send(wireAnswer{head: answer.headAs("chat.completion.chunk"), Choices: []wireChoice{{Index: index, Delta: delta}}})
+	choice := wireChoice{Index: index, Delta: delta}
+	s.send(wireAnswer{head: answer.headAs("chat.completion.chunk"), Choices: []any{choice}})
 }
 
 // Fail ends the stream with an error in OpenAI's shape.
@@ -79,27 +80,47 @@ func (s *Stream) Finish(answer *Completion, summary conversation.Summary) {
 	if len(choices) == 0 {
 		choices = []*Choice{{}}
 	}
-	chunk := answer.headAs("chat.completion.chunk")
+	chunk, halted := answer.headAs("chat.completion.chunk"), summary.Verdict != engine.Allow
+	if !halted {
+		answer.dropStaleTokens()
+	}
 	for _, c := range choices {
-		delta, reason := map[string]any{}, cmp.Or(c.Finish, "stop")
-		switch halted := summary.Verdict != engine.Allow; {
-		case halted && c.shown[Content] != nil:
-			delta[Content], reason = "\n\n"+*summary.Message, ContentFilter
-		case halted:
-			delta[Content], reason = *summary.Message, ContentFilter
-		default:
-			for name, value := range c.Message.Members() {
-				if delta[name] = value; c.shown[name] != nil {
-					delta[name] = c.Unshown(name)
-				}
+		end := wireChoice{Index: c.index, Delta: struct{}{}, Finish: new(ContentFilter)}
+		last := wireAnswer{head: chunk, Choices: []any{end}, Handrail: &summary}
+		if halted {
+			notice := *summary.Message
+			if c.shown[Content] != nil {
+				notice = "\n\n" + notice
 			}
-			delete(delta, "role")
+			s.delta(answer, c.index, map[string]any{Content: notice})
+			s.send(last)
+			continue
 		}
-		s.delta(answer, c.index, delta)
-		s.send(wireAnswer{head: chunk, Choices: []wireChoice{{Index: c.index, Delta: struct{}{}, Finish: &reason}}, Handrail: &summary})
+		s.rest(answer, c)
+		end.Finish, end.Logprobs = new(cmp.Or(c.Finish, "stop")), c.logprobs
+		if last.Choices[0] = withBeside(end, c.beside); c == choices[len(choices)-1] {
+			s.send(withBeside(last, answer.beside))
+		} else {
+			s.send(last)
+		}
 	}
 	if answer.usage != nil {
-		s.send(wireAnswer{head: chunk, Choices: []wireChoice{}, Usage: answer.usage})
+		s.send(wireAnswer{head: chunk, Choices: []any{}, Usage: answer.usage})
 	}
 	s.sink.Write("data: [DONE]\n\n")
+}
+
+// rest sends all of a checked choice that the client lacks.
+func (s *Stream) rest(answer *Completion, c *Choice) {
+	for _, message := range append([]*jsontree.Node{c.Message}, c.late...) {
+		delta := map[string]any{}
+		for name, value := range message.Members() {
+			if delta[name] = value; message == c.Message && c.shown[name] != nil {
+				delta[name] = c.Unshown(name)
+			}
+		}
+		if delete(delta, "role"); message == c.Message || len(delta) > 0 {
+			s.delta(answer, c.index, delta)
+		}
+	}
 }

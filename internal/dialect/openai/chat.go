@@ -17,20 +17,25 @@ type Chat struct {
 // ReadChat reads a request, and refuses one whose answer could not be checked.
 func ReadChat(body *jsontree.Node) (chat Chat, err error) {
 	streamed := body.Get("stream").Kind()
-	isAudio := func(modality *jsontree.Node) bool { return modality.Text() == "audio" }
 	switch {
 	case streamed != 't' && streamed != 'f' && streamed != 'n':
 		return chat, dialect.Invalid("stream must be true or false")
-	case slices.ContainsFunc(body.Get("modalities").Items(), isAudio):
-		return chat, dialect.Invalid("an answer in audio cannot be checked")
-	case streamed == 't' && body.Get("logprobs").Kind() == 't':
-		return chat, dialect.Invalid("logprobs cannot be streamed, because they spell out text that is not yet checked")
 	case len(body.Get("messages").Items()) == 0:
 		return chat, dialect.Invalid("messages must be an array of at least one message")
 	}
 	chat.Body = body
-	chat.Conversation, err = ReadRequest(body)
-	return chat, err
+	if chat.Conversation, err = ReadRequest(body); err != nil {
+		return chat, err
+	}
+	isAudio := func(modality *jsontree.Node) bool { return modality.Text() == "audio" }
+	if modalities := body.Get("modalities"); slices.ContainsFunc(modalities.Items(), isAudio) {
+		chat.Refuse(modalities, dialect.Invalid("an answer in audio cannot be checked"))
+	}
+	if logprobs := body.Get("logprobs"); streamed == 't' && logprobs.Kind() == 't' {
+		const reason = "logprobs cannot be streamed, because they spell out text that is not yet checked"
+		chat.Refuse(logprobs, dialect.Invalid(reason))
+	}
+	return chat, nil
 }
 
 // Streamed reports whether the client asked for a stream.

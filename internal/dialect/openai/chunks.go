@@ -1,6 +1,7 @@
 package openai
 
 import (
+	"cmp"
 	"io"
 	"slices"
 	"strconv"
@@ -13,6 +14,9 @@ import (
 
 // mostListed bounds the choices of an answer, and the tool calls and fields of each.
 const mostListed = 128
+
+// mostLate bounds the deltas of a choice that are kept one by one.
+const mostLate = 1 << 17
 
 // Content is the field that holds a message's own text.
 const Content = "content"
@@ -30,7 +34,7 @@ type assembly struct {
 
 // ReadStream reads a streamed answer, telling onEvent of each event. After an error it returns what it had, if anything.
 func ReadStream(events io.Reader, onEvent func() error, onText OnText) (*Completion, error) {
-	a := &assembly{drafts: map[int]*draft{}, onText: onText}
+	a := &assembly{Completion: Completion{beside: jsontree.Trusted("{}")}, drafts: map[int]*draft{}, onText: onText}
 	done, err := dialect.ReadEvents(events, func(data []byte) error {
 		if len(data) > 0 {
 			if err := a.takeChunk(data); err != nil {
@@ -51,6 +55,7 @@ func ReadStream(events io.Reader, onEvent func() error, onText OnText) (*Complet
 	for _, d := range a.drafts {
 		d.close()
 	}
+	a.beside = rewritten(a.beside)
 	return &a.Completion, nil
 }
 
@@ -65,6 +70,9 @@ func (a *assembly) takeChunk(data []byte) error {
 		return dialect.Unsupported("an event has no choices; only OpenAI's chat format is supported")
 	}
 	a.takeHead(chunk)
+	if err := a.takeBeside(a.beside, chunk); err != nil {
+		return err
+	}
 	for _, given := range chunk.Get("choices").Items() {
 		if err := a.takeChoice(given); err != nil {
 			return err
@@ -86,16 +94,28 @@ func (a *assembly) takeChoice(given *jsontree.Node) error {
 	if d == nil {
 		d = &draft{Choice: &Choice{index: index, Message: jsontree.Of(map[string]any{"role": "assistant"})},
 			texts: map[string]*strings.Builder{}, byIndex: map[int]*callDraft{}}
+		d.beside = jsontree.Trusted("{}")
 		a.drafts[index], a.Choices = d, append(a.Choices, d.Choice)
 	}
 	if reason := given.Get("finish_reason").Text(); reason != "" {
 		d.Finish = reason
 	}
-	for name, value := range delta.Members() {
-		if a.size += len(value.Raw()); a.size > outbound.MaxAnswerBytes {
-			return dialect.Unsupported("it is over the size limit of 16 MB")
+	if err := cmp.Or(a.takeBeside(d.beside, given), a.count(given.Get("logprobs"))); err != nil {
+		return err
+	}
+	if logprobs := given.Get("logprobs"); d.logprobs == nil {
+		d.logprobs = logprobs
+	} else if logprobs != nil {
+		grow(d.logprobs, logprobs)
+	}
+	if content := delta.Get(Content); content.Kind() == '[' {
+		if err := a.count(content); err != nil {
+			return err
 		}
-		if err := d.take(name, value); err != nil {
+		content.Replace(d.takeParts(content))
+	}
+	for name, value := range delta.Members() {
+		if err := cmp.Or(a.count(value), d.take(name, value)); err != nil {
 			return err
 		}
 	}
@@ -107,6 +127,29 @@ func (a *assembly) takeChoice(given *jsontree.Node) error {
 		}
 	}
 	return nil
+}
+
+// count holds all that is kept of an answer to the size limit.
+func (a *assembly) count(value *jsontree.Node) error {
+	if value != nil {
+		a.size += len(value.Raw())
+	}
+	if a.size > outbound.MaxAnswerBytes {
+		return dialect.Unsupported("it is over the size limit of 16 MB")
+	}
+	return nil
+}
+
+// takeBeside counts only what is new, since some providers repeat their sources in every chunk.
+func (a *assembly) takeBeside(kept, from *jsontree.Node) error {
+	for name, value := range from.Members() {
+		if !isStandard(name) && (name == "text" || spellsText(name) || kept.Get(name).Raw() != value.Raw()) {
+			if err := a.count(value); err != nil {
+				return err
+			}
+		}
+	}
+	return keepBeside(kept, from)
 }
 
 func indexOf(item *jsontree.Node) (index int, valid bool) {

@@ -11,12 +11,13 @@ import (
 	"handrail/internal/jsontree"
 )
 
-// Completion is a model's answer. Only what is listed here is passed on,
-// since any other field could hold text that no check has seen.
+// Completion is a model's answer.
 type Completion struct {
 	head
 	usage   *jsontree.Node
 	Choices []*Choice
+	// beside holds the provider's own members, which are checked with the first choice.
+	beside *jsontree.Node
 }
 
 // head is what a completion and each of its chunks start with.
@@ -36,6 +37,10 @@ type Choice struct {
 
 	index    int
 	logprobs *jsontree.Node
+	// beside holds the provider's own members of the choice.
+	beside *jsontree.Node
+	// late holds the deltas of a stream that could not be joined into Message. They are sent as they came, at the end.
+	late []*jsontree.Node
 	// original is the message's text before the checks, and said is what they were given.
 	original string
 	said     *conversation.Conversation
@@ -54,7 +59,7 @@ func ParseCompletion(data []byte) (*Completion, error) {
 	if err != nil {
 		return nil, dialect.Unsupported("%v", err)
 	}
-	answer := new(Completion)
+	answer := &Completion{beside: root}
 	answer.takeHead(root)
 	for i, given := range root.Get("choices").Items() {
 		if given.Get("message").Kind() != '{' {
@@ -62,6 +67,7 @@ func ParseCompletion(data []byte) (*Completion, error) {
 		}
 		answer.Choices = append(answer.Choices, &Choice{
 			index: i, Message: given.Get("message"), Finish: given.Get("finish_reason").Text(), logprobs: given.Get("logprobs"),
+			beside: given,
 		})
 	}
 	if len(answer.Choices) == 0 {
@@ -104,14 +110,47 @@ func (c *Completion) AnyShown() bool {
 	return slices.ContainsFunc(c.Choices, func(c *Choice) bool { return c.shown[Content] != nil })
 }
 
-// Read returns the choice's message as a conversation.
-func (c *Choice) Read() (*conversation.Conversation, error) {
+// Read returns one of the choices as a conversation.
+func (c *Completion) Read(choice *Choice) (*conversation.Conversation, error) {
 	r := NewReader(conversation.Model)
-	if err := r.ReadMessage(c.Message, "a choice's message"); err != nil {
-		return nil, dialect.Unsupported("%v", err)
+	r.upstream = true
+	for _, message := range append([]*jsontree.Node{choice.Message}, choice.late...) {
+		if err := r.ReadMessage(message, "a choice's message"); err != nil {
+			return nil, dialect.Unsupported("%v", err)
+		}
 	}
-	c.original, c.said = c.Message.Get(Content).Text(), r.Conversation
-	return c.said, nil
+	if r.ReadBeside(choice.beside); choice == c.Choices[0] {
+		r.ReadBeside(c.beside)
+	}
+	choice.original, choice.said = choice.Message.Get(Content).Text(), r.Conversation
+	return choice.said, nil
+}
+
+// dropStaleTokens clears what spells out a text that a check has changed since.
+func (c *Completion) dropStaleTokens() {
+	for _, choice := range c.Choices {
+		if choice.said.Changed() {
+			choice.logprobs = nil
+			for _, object := range append([]*jsontree.Node{c.beside, choice.beside, choice.Message}, choice.late...) {
+				DropTokens(object)
+			}
+		}
+	}
+}
+
+// Thoughts returns the reasoning that a stream sent as parts of its content.
+func (c *Choice) Thoughts() string {
+	var text strings.Builder
+	for _, delta := range c.late {
+		for _, part := range delta.Get(Content).Items() {
+			for leaf := range part.Get("thinking").Leaves() {
+				if leaf.Name() == "text" || leaf.Name() == "thinking" {
+					text.WriteString(leaf.Text())
+				}
+			}
+		}
+	}
+	return text.String()
 }
 
 // Show notes that the client has the next part of a field.

@@ -17,6 +17,8 @@ type draft struct {
 	// byIndex finds a call from the index that its deltas carry.
 	byIndex map[int]*callDraft
 	legacy  *callDraft
+	// parts are the items of a content in list form that are not its text.
+	parts *jsontree.Node
 }
 
 type callDraft struct {
@@ -26,7 +28,9 @@ type callDraft struct {
 	arguments    strings.Builder
 }
 
-// take merges one member of a delta. Strings and arrays grow; any other way of merging would be a guess.
+const errTooManyFields = dialect.BadAnswer("the answer of the upstream is unsupported: a delta has too many fields")
+
+// take merges one member of a delta. Text is joined, since a marker or a private value can be split between deltas.
 func (d *draft) take(name string, value *jsontree.Node) error {
 	switch {
 	case name == "role":
@@ -41,42 +45,98 @@ func (d *draft) take(name string, value *jsontree.Node) error {
 			d.legacy = &callDraft{holder: d.Message.Set(name, value), argumentsKey: "arguments"}
 		}
 		return d.legacy.take(value)
+	case name == "tool_calls", name == "function_call", name == Content && value.Kind() != '"':
+		return dialect.Unsupported("a delta's content or tool call has the wrong type")
 	case len(d.texts) >= mostListed:
-		return dialect.Unsupported("a delta has too many fields")
-	case value.Kind() == '"' && name != "tool_calls" && name != "function_call":
+		return errTooManyFields
+	case value.Kind() == '"' && d.Message.Get(name) == nil:
 		if d.texts[name] == nil {
 			d.texts[name] = new(strings.Builder)
 		}
 		d.texts[name].WriteString(value.Text())
-	case value.Kind() == '[' && name != "content" && name != "function_call":
-		if d.Message.Get(name) == nil {
-			d.texts[name] = nil
-			d.Message.Set(name, []any{})
+	case name == "audio", value.Kind() != '[' && value.Kind() != '{', d.texts[name] != nil,
+		d.Message.Get(name) != nil && d.Message.Get(name).Kind() != value.Kind():
+		// A number, or a piece of sound, means something only in its own delta.
+		if len(d.late) >= mostLate {
+			return errTooManyFields
 		}
-		for _, item := range value.Items() {
-			appendItem(d.Message.Get(name), item)
-		}
-	case value.Kind() == '{' && name != Content && name != "tool_calls" && holdsOpaque(value):
-		d.Message.Set(name, value) // a signature, which comes whole
+		d.late = append(d.late, jsontree.Of(map[string]any{name: value}))
+	case d.Message.Get(name) == nil:
+		d.texts[name] = nil
+		empty := map[byte]string{'[': "[]", '{': "{}"}[value.Kind()]
+		grow(d.Message.Set(name, jsontree.Trusted(empty)), value)
 	default:
-		return dialect.Unsupported("a delta has a field that is not text or a tool call")
+		grow(d.Message.Get(name), value)
 	}
 	return nil
 }
 
-// appendItem joins the pieces of one reasoning detail, since a marker can be split between them.
-func appendItem(list, item *jsontree.Node) {
-	items := list.Items()
-	if kind := item.Get("type").Text(); len(items) > 0 && (kind == "reasoning.text" || kind == "reasoning.summary") {
-		last := items[len(items)-1]
-		if last.Get("type").Text() == kind && last.Get("index").Raw() == item.Get("index").Raw() && last.Get("signature").Text() == "" {
-			for name, value := range item.Members() {
-				if name == "text" || name == "summary" {
-					last.Set(name, last.Get(name).Text()+value.Text())
-				} else {
-					last.Set(name, value)
-				}
+// takeParts keeps the items of a content in list form that are not text, and returns the text.
+func (d *draft) takeParts(content *jsontree.Node) string {
+	var text strings.Builder
+	for _, part := range content.Items() {
+		own := part
+		if part.Get("type").Text() == "text" {
+			own = part.Get("text")
+		}
+		if own.Kind() == '"' {
+			text.WriteString(own.Text())
+			if own.Replace(""); len(part.Children()) <= 2 {
+				continue
 			}
+		}
+		if d.parts == nil {
+			delta := jsontree.Trusted("{}")
+			d.parts, d.late = delta.Set(Content, []any{}), append(d.late, delta)
+		}
+		appendItem(d.parts, part)
+	}
+	return text.String()
+}
+
+// grow merges the next piece of a value into it, as OpenAI's clients do: strings and lists get longer.
+func grow(value, piece *jsontree.Node) {
+	switch kind := piece.Kind(); {
+	case kind != value.Kind():
+		value.Replace(piece)
+	case kind == '[':
+		for _, item := range piece.Items() {
+			appendItem(value, item)
+		}
+	case kind == '{':
+		for name, member := range piece.Members() {
+			if old := value.Get(name); old == nil || isWhole(member) {
+				value.Set(name, member)
+			} else {
+				grow(old, member)
+			}
+		}
+	case kind == '"':
+		value.Replace(value.Text() + piece.Text())
+	default:
+		value.Replace(piece)
+	}
+}
+
+// isWhole reports whether a member is one that deltas repeat, and do not continue.
+func isWhole(member *jsontree.Node) bool {
+	switch name := member.Name(); name {
+	case "type", "id", "role", "status", "format":
+		return true
+	default:
+		return isCiphertext(member.Parent(), name, member)
+	}
+}
+
+// appendItem adds an item to a list, or joins it to the last if both are pieces of one text.
+func appendItem(list, item *jsontree.Node) {
+	items, kind := list.Items(), item.Get("type").Text()
+	isPiece := kind == "reasoning.text" || kind == "reasoning.summary" || kind == "thinking" || kind == "text"
+	if isPiece && len(items) > 0 {
+		last := items[len(items)-1]
+		sameText := last.Get("type").Text() == kind && last.Get("index").Raw() == item.Get("index").Raw()
+		if sameText && last.Get("signature").Text() == "" {
+			grow(last, item)
 			return
 		}
 	}
@@ -144,4 +204,13 @@ func (d *draft) close() {
 	if d.legacy != nil {
 		d.legacy.holder.Set("arguments", d.legacy.arguments.String())
 	}
+	// A check reads a value as it was written, so what has grown is written out first.
+	d.Message, d.beside = rewritten(d.Message), rewritten(d.beside)
+	for i, delta := range d.late {
+		d.late[i] = rewritten(delta)
+	}
+}
+
+func rewritten(value *jsontree.Node) *jsontree.Node {
+	return jsontree.Trusted(string(value.JSON()))
 }

@@ -36,10 +36,11 @@ func (r *Reader) ReadMessage(message *jsontree.Node, path string) error {
 	case role == "tool", role == "function":
 		from = r.resultOf(message.Get("tool_call_id"), message.Get("name"))
 	default:
-		return unreadable(path, "needs a role: system, developer, user, assistant, tool or function")
+		r.refuse(message, path, "needs a role: system, developer, user, assistant, tool or function")
+		return nil
 	}
-	if message.Get("audio") != nil {
-		return unreadable(path, "holds audio, which no guardrail can check")
+	if audio := message.Get("audio"); audio != nil {
+		r.refuse(audio, path, "holds audio, which no guardrail can check")
 	}
 	r.Begin(from.author)
 	if err := r.readContent(message.Get("content"), from, path+".content", 0); err != nil {
@@ -54,14 +55,17 @@ func (r *Reader) ReadMessage(message *jsontree.Node, path string) error {
 		}
 	}
 	// A tool's name must go on matching its call.
-	if name := message.Get("name"); name.Kind() == '"' && (from.author != conversation.Tool || !isLabel(name.Text())) {
+	if name := message.Get("name"); name.Kind() == '"' && (from.author != conversation.Tool || !r.isTool(name.Text())) {
 		r.add(from, conversation.Name, name)
 	} else if name.Kind() != '"' {
 		r.add(from, conversation.Other, name)
 	}
-	r.addRest(message, from, conversation.Other, "content", "tool_calls", "function_call", "name")
+	r.addRest(message, from, conversation.Other, "content", "tool_calls", "function_call", "name", "audio")
 	return nil
 }
+
+// isTool reports whether name is that of a tool that was called, or is too plain to hold anything else.
+func (r *Reader) isTool(name string) bool { return r.called[name] || conversation.IsWord(name) }
 
 // ReadToolCalls reads a list of tool calls, which may be nil.
 func (r *Reader) ReadToolCalls(calls *jsontree.Node, path string) error {
@@ -77,7 +81,7 @@ func (r *Reader) ReadToolCalls(calls *jsontree.Node, path string) error {
 			return err
 		}
 		from := origin{author: conversation.Model, tool: call.Get(holder).Get("name").Text()}
-		r.addRest(call, from, conversation.Other, holder, "index")
+		r.addRest(call, from, conversation.Other, holder)
 	}
 	return nil
 }
@@ -88,7 +92,7 @@ func (r *Reader) readCall(call, id *jsontree.Node, path string) error {
 	if !isLabel(from.tool) {
 		return unreadable(path, "must name its tool, in one word")
 	}
-	if id.Text() != "" {
+	if r.called[from.tool] = true; id.Text() != "" {
 		r.tools[id.Text()] = from.tool
 	}
 	holder := "arguments"
@@ -147,7 +151,10 @@ func (r *Reader) readPart(part *jsontree.Node, from origin, path string, depth i
 		return cmp.Or(r.readContent(part.Get("content"), from, path+".content", depth+1),
 			r.readContent(part.Get("output"), from, path+".output", depth+1))
 	case "input_audio", "audio", "audio_url":
-		return unreadable(path, "is audio, which no guardrail can check")
+		r.refuse(part, path, "is audio, which no guardrail can check")
+	case "video_url":
+		r.add(from, conversation.File, part)
+		r.Skip(part) // the engine does not know it for a file, so it would not list it
 	default:
 		switch {
 		case part.Kind() == '"':
@@ -155,7 +162,7 @@ func (r *Reader) readPart(part *jsontree.Node, from origin, path string, depth i
 		case part.Kind() == '{', from.author == conversation.Tool:
 			r.add(from, conversation.File, part) // the engine's own walk knows files, and checks the rest as text
 		default:
-			return unreadable(path, "must be a string or an object; token numbers cannot be checked")
+			r.refuse(part, path, "must be a string or an object; token numbers cannot be checked")
 		}
 	}
 	return nil
@@ -165,8 +172,10 @@ func (r *Reader) readPart(part *jsontree.Node, from origin, path string, depth i
 func (r *Reader) addRest(object *jsontree.Node, from origin, kind conversation.Kind, read ...string) {
 	from.signed = from.author == conversation.Model && (from.signed || object.Get("signature").Text() != "")
 	for name, value := range object.Members() {
+		r.skipOddKey(value)
 		switch {
-		case slices.Contains(read, name), isOpaque(object, name, value):
+		case slices.Contains(read, name), r.isOpaque(value, from, kind):
+		case r.upstream && (value.Kind() == '0' || spellsText(name)) && conversation.IsPlain(value):
 		case isReasoning(name):
 			r.addAroundOpaque(value, from, conversation.Reasoning)
 		default:
@@ -185,7 +194,7 @@ func (r *Reader) addAroundOpaque(value *jsontree.Node, from origin, kind convers
 	case !holdsOpaque(value):
 		r.add(from, kind, value)
 	case value.Kind() == '{':
-		r.addRest(value, from, kind, "index", "format")
+		r.addRest(value, from, kind)
 	default:
 		for _, item := range value.Items() {
 			r.addAroundOpaque(item, from, kind)
@@ -202,20 +211,27 @@ func holdsOpaque(value *jsontree.Node) bool {
 	return false
 }
 
-// isOpaque reports whether a member ties a conversation together, so that
-// masking it would only make the model's server refuse the request.
-func isOpaque(object *jsontree.Node, name string, value *jsontree.Node) bool {
-	switch name {
-	case "role", "type", "status":
-		return isLabel(value.Text())
-	case "id", "tool_call_id", "tool_use_id", "call_id":
-		return isToken(value) // some gateways put a whole signature in one
+// isOpaque reports whether a member ties a conversation together, so that masking it would only make the model's
+// server refuse the request. Such a member is one that the provider issued, or a constant of its API.
+func (r *Reader) isOpaque(member *jsontree.Node, from origin, kind conversation.Kind) bool {
+	object, text := member.Parent(), member.Text()
+	// In the Responses API the model's items have no role, and a result points to a call that the provider stored.
+	objectType := object.Get("type").Text()
+	issued := from.author == conversation.Model || kind == conversation.Reasoning ||
+		objectType == "message" || strings.HasSuffix(objectType, "_call_output")
+	switch member.Name() {
+	case "role", "type", "status", "index", "format", "cache_control":
+		return conversation.IsPlain(member) || issued && isLabel(text)
+	case "id":
+		return issued && isToken(member) // some gateways put a whole signature in one
+	case "tool_call_id", "tool_use_id", "call_id":
+		return r.tools[text] != "" && isToken(member) || conversation.IsPlain(member) || issued && isToken(member)
 	case "name":
-		return isLabel(value.Text()) && strings.Trim(value.Text(), "0123456789-_.") != ""
-	case "cache_control":
-		return len(value.Raw()) < 64
+		return from.tool != "" && member.Kind() == '"' && r.isTool(text)
+	case "signature":
+		return issued && isToken(member)
 	default:
-		return isCiphertext(object, name, value)
+		return isCiphertext(object, member.Name(), member)
 	}
 }
 

@@ -22,6 +22,10 @@ type Reader struct {
 	home conversation.Author
 	// tools gives the name of the tool behind each call's id.
 	tools map[string]string
+	// called holds the names of those tools.
+	called map[string]bool
+	// upstream says that the JSON is the upstream's, so a fault in it is not the client's.
+	upstream bool
 }
 
 // NewReader starts a request, whose home is [conversation.User], or an answer, whose home is [conversation.Model].
@@ -30,7 +34,7 @@ func NewReader(home conversation.Author) *Reader {
 		Schemas:  map[string]*jsontree.Node{},
 		TextItem: func(text string) any { return map[string]string{"type": "text", "text": text} },
 	}
-	return &Reader{Conversation: c, home: home, tools: map[string]string{}}
+	return &Reader{Conversation: c, home: home, tools: map[string]string{}, called: map[string]bool{}}
 }
 
 // ReadRequest reads every member of a request's body that holds what the model or its provider is told.
@@ -49,13 +53,19 @@ func ReadRequest(body *jsontree.Node) (*conversation.Conversation, error) {
 		var err error
 		switch value := body.Get(name); {
 		case value == nil:
+		case (name == "tools" || name == "functions") && value.Kind() != '[', name == "prediction" && value.Kind() != '{':
+			r.readParameter(name, value)
 		case name == "tools", name == "functions":
 			r.ReadTools(value)
 		case name == "system", name == "instructions":
 			err = r.readContent(value, origin{author: conversation.Application}, name, 0)
 			r.AddNote = func(note string) { appendNote(value, note) }
 		case name == "prediction":
-			r.AddExtra(conversation.Part{Kind: conversation.Other, Value: value.Get("content")})
+			for key, member := range value.Members() {
+				if key != "type" || !conversation.IsPlain(member) {
+					r.AddExtra(conversation.Application, conversation.Part{Kind: conversation.Other, Value: member})
+				}
+			}
 		case name == "messages":
 			found, err = true, r.ReadMessages(value, name)
 		default:
@@ -68,29 +78,8 @@ func ReadRequest(body *jsontree.Node) (*conversation.Conversation, error) {
 	if !found {
 		return nil, unreadable("the request", "has no messages, input or prompt")
 	}
-	r.readIdentity(body)
-	r.readFormat(body.Get("response_format"))
+	r.readParameters(body, holders)
 	return r.Conversation, nil
-}
-
-// readFormat notes the schema of an answer that is to be JSON.
-func (r *Reader) readFormat(format *jsontree.Node) {
-	if kind := format.Get("type").Text(); kind == "json_schema" || kind == "json_object" {
-		r.Schemas[""] = cmp.Or(format.Get("json_schema").Get("schema"), jsontree.Trusted("{}"))
-	}
-}
-
-// readIdentity reads what names the end user to the provider.
-func (r *Reader) readIdentity(body *jsontree.Node) {
-	ids := []*jsontree.Node{body.Get("user"), body.Get("safety_identifier"), body.Get("prompt_cache_key")}
-	for _, value := range body.Get("metadata").Members() {
-		ids = append(ids, value)
-	}
-	for _, id := range ids {
-		if id.Kind() == '"' {
-			r.AddExtra(conversation.Part{Kind: conversation.UserID, Value: id})
-		}
-	}
 }
 
 // ReadTools reads the definitions of tools, which may be nil.
@@ -179,6 +168,15 @@ func (r *Reader) ReadFile(item *jsontree.Node) {
 // ReadContent reads a string or an array of parts that has no role.
 func (r *Reader) ReadContent(content *jsontree.Node, path string) error {
 	return r.readContent(content, origin{author: r.home}, path, 0)
+}
+
+// refuse turns away a value that no rule can check, unless the agent only monitors.
+func (r *Reader) refuse(value *jsontree.Node, path, reason string) {
+	err := unreadable(path, reason)
+	if r.upstream {
+		err = dialect.Unsupported("%v", err)
+	}
+	r.Refuse(value, err)
 }
 
 func unreadable(path, reason string) error { return dialect.Invalid("%s %s", path, reason) }

@@ -48,9 +48,7 @@ func Check(ctx context.Context, x *conversation.Exchange, event *jsontree.Node) 
 	if halt == nil && c.Changed() {
 		body := event.Get(side).Get("json")
 		for _, choice := range body.Get("choices").Items() {
-			if choice.Get("logprobs") != nil {
-				choice.Set("logprobs", nil) // they spell out the text as it was
-			}
+			openai.DropTokens(choice)
 		}
 		answer.Transformed = map[string]any{side: map[string]any{"json": body}}
 	}
@@ -64,11 +62,14 @@ func readResponse(c *openai.Reader, body *jsontree.Node) error {
 	case body == nil:
 		return dialect.Invalid("response.json is missing: Portkey does not show a streamed answer to its hooks")
 	case choices == nil && body.Get("content").Kind() == '[':
+		c.ReadBeside(body, "content")
 		return c.ReadContent(body.Get("content"), "response.json.content")
 	case choices.Kind() != '[':
 		return dialect.Invalid("response.json has neither choices nor content")
 	}
+	c.ReadBeside(body)
 	for i, choice := range choices.Items() {
+		c.ReadBeside(choice, "text")
 		path := fmt.Sprintf("response.json.choices[%d]", i)
 		var err error
 		if message := choice.Get("message"); message != nil {

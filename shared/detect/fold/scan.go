@@ -2,6 +2,7 @@ package fold
 
 import (
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"handrail/shared/detect/internal/ascii"
@@ -41,8 +42,12 @@ func LastBreak(text string) int {
 	return 0
 }
 
-// isUnspaced takes Chinese, Japanese and Korean, where any character may end a word.
+// isUnspaced takes Chinese, Japanese, Korean, Thai, Lao, Burmese and Khmer, where any character may end a word.
 func isUnspaced(r rune) bool {
+	if between(r, 0x0E00, 0x0EFF) || between(r, 0x1000, 0x109F) || between(r, 0x1780, 0x17FF) {
+		// Their digits fold to ASCII, so a number may go on after one.
+		return (unicode.IsLetter(r) || unicode.IsMark(r)) && !isInvisible(r) && twin(r) == 0
+	}
 	return between(r, 0x3001, 0x30FF) || between(r, 0x4E00, 0x9FFF) || between(r, 0xAC00, 0xD7A3)
 }
 

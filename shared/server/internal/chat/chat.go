@@ -166,7 +166,7 @@ func (x *relay) checkAnswer(ctx context.Context, answer *openai.Completion, reas
 		reasks = conversation.NoReask
 	}
 	for _, c := range answer.Choices {
-		said, err := c.Read()
+		said, err := answer.Read(c)
 		if err != nil {
 			return nil, nil, err
 		}
