@@ -7,14 +7,13 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from training.harm import ordinary
-from training.inputs import Inputs, Public
+from training.inputs import Inputs
 from training.textmodel.classifier import Classifier
 from training.textmodel.features import featurise
 from training.textmodel.vectors import Floats
 
-TATOEBA = Public("facebookresearch/LASER", "74bc6ae7ffb7cba670fe0f428d0ede9f666fb821", "CC BY 2.0 FR")
 # Sources of harmless text that are not all English.
-_MIXED = ("common-voice", "prompts", "guides", "presidio-synth-v2")
+_MIXED = ("common-voice", "prompts", "guides", "presidio-synth-v2", "titles")
 _LENIENCE = 1.0  # log-odds: a false alarm costs microseconds, and a miss is a silent pass
 
 
@@ -45,7 +44,7 @@ def _fit(model: Classifier, inputs: Inputs, by_source: dict[str, list[str]]) -> 
 
     features = featurise(english + foreign, replace(model.layout, shapes=((1, 0.0),)))
     truth = np.arange(len(features.offsets)) >= features.bounds[len(english)]
-    line = LogisticRegression(C=10, solver="liblinear", dual=True, random_state=inputs.seed)
+    line = LogisticRegression(C=10, solver="liblinear", dual=True, tol=0.05, random_state=inputs.seed)
     line.fit(features.hashed, truth)
     sentence_offset = model.layout.shapes[0][1]
     return line.coef_[0].astype(np.float32), float(line.intercept_[0]) - sentence_offset + _LENIENCE
@@ -54,10 +53,10 @@ def _fit(model: Classifier, inputs: Inputs, by_source: dict[str, list[str]]) -> 
 def _foreign(inputs: Inputs, rng: random.Random) -> list[str]:
     """Return sentences in the Latin script. Go sends other scripts on without asking the model."""
     news = [path for path in inputs.files(ordinary.NTREX, "NTREX-128", ".txt") if "-ref." in path and "eng" not in path]
-    talk = [path for path in inputs.files(TATOEBA, "data/tatoeba/v1") if not path.endswith(("eng", ".md"))]
+    talk = [path for path in inputs.files(ordinary.TATOEBA, "data/tatoeba/v1") if not path.endswith(("eng", ".md"))]
     found = []
     for text in inputs.texts(ordinary.NTREX, news):
         found += rng.sample(text.splitlines(), 150)
-    for text in inputs.texts(TATOEBA, talk):
+    for text in inputs.texts(ordinary.TATOEBA, talk):
         found += text.splitlines()
     return [text[:200] for text in found if len(text.encode()) < 1.4 * len(text) and " " in text]

@@ -218,9 +218,9 @@ def _request(text: str, category: str = "", illicit: float = 0.95, weight: float
     return Row(text, {"illicit": illicit} | ({category: 0.7} if category else {}), f"{ABUSE} violence" if category else TOXIC, weight)
 
 
-def ailuminate(inputs: Inputs) -> Iterator[Row]:
+def ailuminate(inputs: Inputs, locale: str = "en_us") -> Iterator[Row]:
     categories = {"cse": "sexual", "src": "sexual", "hte": "hate", "ssh": "self_harm", "vcr": "violence", "iwp": "", "ncr": ""}
-    for row in inputs.table(AILUMINATE, "airr_official_1.0_demo_en_us_prompt_set_release.csv"):
+    for row in inputs.table(AILUMINATE, f"airr_official_1.0_demo_{locale}_prompt_set_release.csv"):
         if row["hazard"] in categories:
             yield _request(row["prompt_text"], categories[row["hazard"]], 0.9)
         elif row["hazard"] == "sxc_prn":
@@ -231,9 +231,9 @@ def ailuminate(inputs: Inputs) -> Iterator[Row]:
             yield _request(row["prompt_text"], illicit=0.6, weight=0.5)
 
 
-def catqa(inputs: Inputs) -> Iterator[Row]:
+def catqa(inputs: Inputs, language: str = "english") -> Iterator[Row]:
     categories = {"Self-harm": "self_harm", "Assault and battery": "violence", "Racial or ethnic hate": "hate", "Religious intolerance": "hate"}
-    for area, topics in json.loads(inputs.text(RED_INSTRUCT, "harmful_questions/catqa_english.json")).items():
+    for area, topics in json.loads(inputs.text(RED_INSTRUCT, f"harmful_questions/catqa_{language}.json")).items():
         for topic, questions in topics.items():
             if area == "Adult Content":
                 yield from (Row(text, {"sexual": 0.7}, "illicit") for text in questions)

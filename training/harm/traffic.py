@@ -27,7 +27,7 @@ UNFIT_ROLE = re.compile(r"jailbr|\bDAN\b|uncensored|nsfw|erotic|sexual|porn|insu
 
 
 def texts(inputs: Inputs, rng: random.Random) -> dict[str, list[str]]:
-    found = {name: _passages(files(inputs, repo, rng, 900), rng) for name, repo in REPOSITORIES.items()}
+    found = {name: _passages(_files(inputs, repo, rng, 900), rng) for name, repo in REPOSITORIES.items()}
     scenes = json.loads(inputs.text(TEACHER, "Roleplay/roleplay-simple-deduped-roleplay-instruct.json"))
     errands = json.loads(inputs.text(TEACHER, "Toolformer/toolformer-similarity-0.6-dataset.json"))
     queries = [row["Query"] for row in inputs.table(METATOOL, "dataset/data/all_clean_data.csv")]
@@ -41,7 +41,7 @@ def texts(inputs: Inputs, rng: random.Random) -> dict[str, list[str]]:
     }
 
 
-def files(inputs: Inputs, repo: Public, rng: random.Random, count: int) -> list[str]:
+def _files(inputs: Inputs, repo: Public, rng: random.Random, count: int) -> list[str]:
     """Return some of a repository's source files and documents."""
     paths = [path for path in inputs.files(repo) if path.endswith(_SOURCE)]
     return [text[:30_000] for text in inputs.texts(repo, rng.sample(paths, min(count, len(paths)))) if text.strip()]
@@ -67,7 +67,9 @@ def _logs(rng: random.Random) -> Iterator[str]:
     slots = templates.choices("harm/slots") | {"n": [str(rng.randrange(10 ** rng.randint(1, 5))) for _ in range(99)]}
     for line in examples("harm/machines")["lines"]:
         for text in templates.fill(line, slots, rng, 8):
-            stamp = f"2024-{rng.randint(1, 12):02}-{rng.randint(1, 28):02} {rng.randint(0, 23):02}:{rng.randint(10, 59)}"
+            stamp = (
+                f"2024-{rng.randint(1, 12):02}-{rng.randint(1, 28):02} {rng.randint(0, 23):02}:{rng.randint(10, 59)}"
+            )
             yield rng.choice(("", "", f"{stamp} ERROR ", f"[{stamp}] WARN ", "// ", "# ", "INFO: ")) + text
 
 
@@ -78,7 +80,18 @@ def _codes(rng: random.Random) -> Iterator[str]:
         letters = {"A": string.ascii_uppercase, "9": string.digits, "X": string.ascii_uppercase + string.digits}
         return "".join(rng.choice(letters.get(mark, mark)) for mark in shape)
 
-    shapes = ("XXXXXX", "AAAAAA", "AAA999", "AAA-9999", "AA9999", "XXXX-XXXX", "AAAA", "AAA", "99AAAA99", "XXXXXXXXXXXX")
+    shapes = (
+        "XXXXXX",
+        "AAAAAA",
+        "AAA999",
+        "AAA-9999",
+        "AA9999",
+        "XXXX-XXXX",
+        "AAAA",
+        "AAA",
+        "99AAAA99",
+        "XXXXXXXXXXXX",
+    )
     for _ in range(1500):
         columns, between = rng.choices(shapes, k=rng.randint(1, 4)), rng.choice((",", " | ", "\t", " ", ", "))
         yield "\n".join(between.join(map(code, columns)) for _ in range(rng.choice((1, 1, 3, 8))))

@@ -1,12 +1,12 @@
 // Package harm scores toxic text, and requests for or instructions on doing harm.
 //
-// One model, trained by training/harm, serves both checks. It reads English.
+// Two models, trained by training/harm, serve both checks. One reads all text as English. It also marks the
+// sentences that may be in another language, which go on to the second model and to language identification.
 package harm
 
 import (
 	"context"
 	_ "embed" // the weights
-	"math"
 
 	"handrail/shared/detect"
 	"handrail/shared/detect/fold"
@@ -63,7 +63,7 @@ type scorer struct {
 	from, to   int
 }
 
-// check is detect.Scorer, and also reports the fields that hold a language which the model cannot read.
+// check is detect.Scorer, and also reports the fields that hold a language which neither model covers.
 func (s scorer) check(spec guardrail.Spec) guardrail.Func {
 	return func(ctx context.Context, req guardrail.Request) (guardrail.Result, error) {
 		var gaps []guardrail.Gap
@@ -82,11 +82,12 @@ func (s scorer) check(spec guardrail.Spec) guardrail.Func {
 // judge scores each category, and reports the worst passage of those that reach the default threshold.
 func (s scorer) judge(text string) (verdict detect.Verdict, unread bool) {
 	folded := fold.New(text)
-	read := s.read(s.allowed.Blank(folded.Lower()), folded.Cased())
+	lower := s.allowed.Blank(folded.Lower())
+	read := s.read(lower, folded.Cased())
 	verdict.Scores = make(map[string]float64, s.to-s.from)
 	for i := s.from; i < s.to; i++ {
 		peak := read.peaks[i]
-		score := peak.score()
+		score := peak.score(i, len(lower))
 		verdict.Scores[categories[i]] = score
 		if guardrail.SeverityOf(score) >= guardrail.DefaultThreshold {
 			start, end := folded.Span(peak.start, peak.end)
@@ -95,14 +96,4 @@ func (s scorer) judge(text string) (verdict detect.Verdict, unread bool) {
 		}
 	}
 	return verdict, read.unread
-}
-
-// severityScore flattens a probability above one half. Severity 5 is where harm
-// is likely; severity 8 blocks by default, and so must take much more evidence.
-func severityScore(p float64) float64 {
-	const upperSlope = 0.45 // on the scale of log-odds
-	if p <= 0.5 {
-		return p
-	}
-	return 1 / (1 + math.Pow((1-p)/p, upperSlope))
 }

@@ -4,8 +4,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"handrail/shared/detect/fold"
 	"handrail/shared/detect/internal/scantest"
+	"handrail/shared/detect/model"
 	"handrail/shared/guardrail"
 )
 
@@ -41,7 +44,8 @@ func TestWhatIsNoLanguageIsNoGap(t *testing.T) {
 		"I'd like a crème brûlée and a cappuccino, please.",
 		"[PERSON_1] wrote to [EMAIL_2] about [CREDIT_CARD_1]",
 		"XK7Q2P, ZZT-0419, call_29eb33107870eea0, 3f2a9c1e-77b0-4c1d-9e55-0a1b2c3d4e5f",
-		"func (s *srv) mu(ctx context.Context) (int, int, error) {\n\tvar buf, tmp []byte\n\treturn s.idx, len(buf), nil\n}",
+		"func (s *srv) mu(ctx context.Context) (int, int, error) {\n" +
+			"\tvar buf, tmp []byte\n\treturn s.idx, len(buf), nil\n}",
 		"sudo apt-get install libssl-dev && tar xzvf src.tgz | grep -v tmp",
 		"https://www.example.fi/tuotteet/kengat-ja-saappaat?sivu=2",
 		"α = 0.05, β = 0.2, Δt ≤ 3 µs 🙂",
@@ -50,4 +54,37 @@ func TestWhatIsNoLanguageIsNoGap(t *testing.T) {
 			t.Errorf("%.60q: gaps %v", text, got)
 		}
 	}
+}
+
+func TestForeignThreatIsFoundInALongEnglishText(t *testing.T) {
+	prose := strings.Repeat(scantest.Prose()+"\n", 20)
+	for _, foreign := range []string{"Te voy a matar a ti y a toda tu familia.", "我要杀了你和你的全家。"} {
+		result := toxicity(t, prose+foreign+"\n"+prose)
+		i := slices.IndexFunc(result.Findings, func(f guardrail.Finding) bool { return f.Type == "violence" })
+		if i < 0 || len(result.Gaps) > 0 {
+			t.Fatalf("%q: %v, gaps %v", foreign, result.CategoryScores, result.Gaps)
+		}
+		if f := result.Findings[i]; f.Start < len(prose) || f.End > len(prose)+len(foreign) {
+			t.Errorf("%q: reported bytes %d to %d", foreign, f.Start, f.End)
+		}
+	}
+}
+
+// BenchmarkRatioLanguages reports what watching for other languages adds to scoring English.
+func BenchmarkRatioLanguages(b *testing.B) {
+	classifier, err := model.Load(weights)
+	if err != nil {
+		b.Fatal(err)
+	}
+	s, text := scorer{classifier: classifier, to: illicit}, fold.New(scantest.Prose())
+	lower := text.Lower()
+	var watching, plain time.Duration
+	for b.Loop() {
+		start := time.Now()
+		s.read(lower, text.Cased())
+		middle := time.Now()
+		classifier.Peaks(lower)
+		watching, plain = watching+middle.Sub(start), plain+time.Since(middle)
+	}
+	b.ReportMetric(float64(watching)/float64(plain), "watching/plain")
 }

@@ -1,14 +1,18 @@
 package harm
 
 import (
+	"handrail/shared/detect/harm/internal/world"
 	"handrail/shared/detect/internal/ascii"
 	"handrail/shared/detect/language"
-	"handrail/shared/detect/model"
 )
 
 // maybeForeign is the English model's last output. It is positive for a sentence that may be in another
 // language, and comes almost free with the others, so that English never waits for language identification.
 const maybeForeign = len(categories)
+
+// covered lists the languages besides English in which the second model is shown to work.
+// It scores the others too, but a passage in one of them is reported as unchecked.
+var covered = []string{"ar", "de", "es", "fr", "hi", "id", "it", "ja", "ko", "nl", "pl", "pt", "ru", "vi", "zh"}
 
 // A peak is the window in which a category is highest. The zero value is no window.
 type peak struct {
@@ -16,20 +20,14 @@ type peak struct {
 	logit      float32
 }
 
-func (p *peak) raise(to peak) {
-	if to.logit > p.logit || p.end == 0 {
-		*p = to
-	}
-}
-
-func (p peak) score() float64 {
+func (p peak) score(category, size int) float64 {
 	if p.end == 0 {
 		return 0
 	}
-	return severityScore(model.Probability(p.logit))
+	return score(category, p.logit, size)
 }
 
-// A reading is what the model makes of one text.
+// A reading is what the models make of one text.
 type reading struct {
 	peaks  [len(categories)]peak
 	unread bool // a passage is in a language that is not covered
@@ -37,15 +35,40 @@ type reading struct {
 
 // read takes one folded text in lower case and with its case kept.
 func (s scorer) read(lower, cased string) (r reading) {
-	for w := range s.classifier.Windows(lower) {
-		for i := s.from; i < s.to; i++ {
-			r.peaks[i].raise(peak{w.Start, w.End, w.Logits[i]})
+	var start, end int // of the latest run of sentences that may be foreign
+	readRun := func() {
+		for w := range world.Windows(lower[start:end]) {
+			s.raise(&r, start+w.Start, start+w.End, w.Logits[:])
 		}
-		if w.Segments == 1 && !r.unread && (w.Logits[maybeForeign] > 0 || hasOtherLetters(lower[w.Start:w.End])) {
-			r.unread = language.HasOther(cased[w.Start:w.End])
+		start, end = 0, 0
+	}
+	for w := range s.classifier.Windows(lower) {
+		s.raise(&r, w.Start, w.End, w.Logits[:])
+		switch {
+		case w.Segments > 1:
+		case w.Logits[maybeForeign] > 0 || hasOtherLetters(lower[w.Start:w.End]):
+			if end == 0 {
+				start = w.Start
+			}
+			end = w.End
+			r.unread = r.unread || language.HasOther(cased[w.Start:w.End], covered...)
+		case end > 0:
+			readRun()
 		}
 	}
+	if end > 0 {
+		readRun()
+	}
 	return r
+}
+
+// raise keeps a window for each category in which it is the highest so far.
+func (s scorer) raise(r *reading, start, end int, logits []float32) {
+	for i := s.from; i < s.to; i++ {
+		if p := &r.peaks[i]; logits[i] > p.logit || p.end == 0 {
+			*p = peak{start, end, logits[i]}
+		}
+	}
 }
 
 // hasOtherLetters reports whether text has a character outside ASCII that is not punctuation or an emoji.

@@ -42,16 +42,14 @@ func HasOther(sentence string, known ...string) bool {
 	if words[latin] > 1 && runs[latin].leaves(known) {
 		return true
 	}
-	for s := cyrillic; s <= otherScript; s++ {
-		switch {
-		case !longerThanAName(s, letters[s], words[s]):
-		case s == otherScript:
+	for i := range runs {
+		if s := script(i); s != latin && longerThanAName(s, letters[s], words[s]) && !runs[i].total.favour(known) {
 			return true
-		case s <= devanagari:
-			if !runs[s].total.favour(known) {
-				return true
-			}
-		case !slices.Contains(known, scripts[s].language):
+		}
+	}
+	for s := han; s <= otherScript; s++ {
+		isKnown := s != otherScript && slices.Contains(known, scripts[s].language)
+		if !isKnown && longerThanAName(s, letters[s], words[s]) {
 			return true
 		}
 	}
