@@ -23,7 +23,7 @@ def tokenizer_path() -> str:
 
 def encode(texts: Sequence[str]) -> list[list[int]]:
     """Return the teacher's ids for each text, with its start and end marks."""
-    tokenizer = Tokenizer.from_file(tokenizer_path())
+    tokenizer = Tokenizer.from_file(tokenizer_path()).compile()
     return [[i for i in tokenizer.encode(text).ids if i != 0] for text in texts]
 
 
