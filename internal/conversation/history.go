@@ -61,11 +61,9 @@ func (x *Exchange) readHistory(ctx context.Context, c *Conversation, newest int)
 
 // logRepeat records the decision of a request that needed no new check, such as a retry.
 func (x *Exchange) logRepeat(ctx context.Context) {
-	req, report := x.Request, x.state.report
-	req.Position = guardrail.Input
-	event := telemetry.NewEvent(telemetry.EventDecision, req)
+	event := x.allowed(guardrail.Input, engine.Report{Breached: x.state.report.Breached, Changes: x.state.report.Changes})
 	event.Cache = telemetry.CacheHit
-	telemetry.FromContext(ctx).Record(ctx, event.WithDecision(string(engine.Allow), report.Breached, nil, report.Changes))
+	telemetry.FromContext(ctx).Record(ctx, event)
 }
 
 // withheldSince reports whether a part of the turns from first on is withheld. As the newest, it would have halted.

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"handrail/shared/engine"
+	"handrail/shared/guardrail"
 	"handrail/shared/telemetry"
 )
 
@@ -35,4 +36,11 @@ func monitoring(ctx context.Context) context.Context {
 		e.Monitor = e.Name == telemetry.EventAction || e.Name == telemetry.EventDecision
 		return true
 	}})
+}
+
+// allowed returns the event for content that went on with no run of the engine to log it.
+func (x *Exchange) allowed(position guardrail.Position, report engine.Report) telemetry.Event {
+	event := telemetry.NewEvent(telemetry.EventDecision, x.Request)
+	event.Position = position
+	return event.WithDecision(string(engine.Allow), report.Breached, report.Unchecked, report.Changes)
 }

@@ -9,6 +9,7 @@ import (
 	"handrail/shared/engine"
 	"handrail/shared/guardrail"
 	"handrail/shared/plan"
+	"handrail/shared/telemetry"
 )
 
 // unreadReason is the engine's reason for a field that no rule reads.
@@ -47,10 +48,15 @@ func (x *Exchange) listUnread(ctx context.Context, c *Conversation, toModel bool
 			values = append(values, part.Value)
 		}
 	}
-	for _, value := range values {
-		t.Add(engine.Report{Unchecked: []engine.Unchecked{{Path: safePointer(value), Reason: unreadReason}}})
+	if len(values) == 0 {
+		return nil, nil
 	}
-	if len(values) == 0 || x.plan.OnUnchecked == "" || x.onlyMonitors() {
+	var report engine.Report
+	for _, value := range values {
+		report.Unchecked = append(report.Unchecked, engine.Unchecked{Path: safePointer(value), Reason: unreadReason})
+	}
+	if t.Add(report); x.plan.OnUnchecked == "" || x.onlyMonitors() {
+		telemetry.FromContext(ctx).Record(ctx, x.allowed(position, report))
 		return nil, nil
 	}
 

@@ -127,6 +127,7 @@ func TestTextThatNoRuleReadsIsListed(t *testing.T) {
 		got := s.chatWith(tc.agent, "say:Done", tc.members, user("Hi"))
 		expect(t, tc.members, got.at("handrail.unchecked"), `[{"path":"`+tc.path+`","reason":"content_type"}]`)
 		expectAll(t, "the request", s.sentUpstream(), tc.members)
+		expectAll(t, "the log", s.log.String(), `"unchecked":[{"path":"`+tc.path)
 	}
 
 	f := files()
