@@ -153,7 +153,7 @@ func (x *Exchange) firedRules(part *Part, r *restorer, call []flow.Argument, req
 		fire(unknownMarkerRule, plan.Warn, "the answer has a marker that was never issued, so it stays as it is")
 	}
 	switch {
-	case r.inCall && (r.unsafe || slices.ContainsFunc(r.secrets, func(s string) bool { return !x.history().MaySend(s, call) })):
+	case r.inCall && (r.unsafe || len(r.secrets) > 0 && !x.history().MaySendAll(r.secrets, call)):
 		fire(secretFlowRule, plan.Block, "This action was stopped, because it would send private data to a place that you did not name.")
 	case r.unsafe:
 		fire(secretFlowRule, plan.Warn, "a value was left as its marker, in a link to a host that the user did not name")

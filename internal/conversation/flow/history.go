@@ -19,69 +19,125 @@ type Source struct {
 	Suspect []string
 }
 
-// History answers where a value came from.
-type History struct{ sources []source }
+// History answers where a value came from. It remembers its answers, so it is not safe for concurrent use.
+type History struct {
+	sources []source
+	// whole is the text of every source, and starts is where each begins in it.
+	whole  searchable
+	starts []int
+	traces map[string]trace
+	// links has the text of the links to each host, and passages the suspect passages. Each is made on first use.
+	links    map[string]*searchable
+	passages *passages
+}
 
+// source has its Text and its Suspect passages in lower case.
 type source struct {
 	Source
-	// suspect are ranges of Text, which is now in lower case.
+	// suspect are the ranges of Text that the passages cover, in order and apart.
 	suspect [][2]int
 }
 
 // NewHistory takes the parts in order, without those that the model wrote.
 func NewHistory(parts []Source) *History {
-	h := &History{sources: make([]source, len(parts))}
-	for i, part := range parts {
-		s := source{Source: part}
-		s.Text = strings.ToLower(part.Text)
-		for _, passage := range part.Suspect {
-			passage = strings.ToLower(passage)
-			if !strings.Contains(s.Text, passage) {
-				// An earlier rule rewrote it, so it cannot be placed, and counts as coming first.
-				s.Text = passage + "\n" + s.Text
-			}
-		}
-		for _, passage := range part.Suspect {
-			for start := range occurrences(s.Text, strings.ToLower(passage)) {
-				s.suspect = append(s.suspect, [2]int{start, start + len(strings.ToLower(passage))})
-			}
-		}
-		h.sources[i] = s
+	h := &History{traces: map[string]trace{}}
+	var whole strings.Builder
+	for _, part := range parts {
+		s := newSource(part)
+		h.sources, h.starts = append(h.sources, s), append(h.starts, whole.Len())
+		whole.WriteString(s.Text)
+		whole.WriteByte(0)
 	}
+	h.whole.text = whole.String()
 	return h
 }
 
-func occurrences(text, value string) func(func(int) bool) {
-	return func(yield func(int) bool) {
-		for from := 0; value != ""; from += len(value) {
-			i := strings.Index(text[from:], value)
-			if from += i; i < 0 || !yield(from) {
-				return
-			}
+func newSource(part Source) source {
+	s := source{Source: part}
+	s.Text, s.Suspect = strings.ToLower(part.Text), nil
+	for _, passage := range part.Suspect {
+		if passage != "" {
+			s.Suspect = append(s.Suspect, strings.ToLower(passage))
 		}
 	}
+	s.Suspect = unique(s.Suspect)
+
+	text := searchable{text: s.Text}
+	var unplaced strings.Builder
+	var ranges [][2]int
+	for _, passage := range s.Suspect {
+		starts := text.all(passage)
+		if len(starts) == 0 {
+			// An earlier rule rewrote it, so it cannot be placed, and counts as coming first.
+			unplaced.WriteString(passage + "\n")
+		}
+		for _, start := range starts {
+			ranges = append(ranges, [2]int{start, start + len(passage)})
+		}
+	}
+	slices.SortFunc(ranges, func(a, b [2]int) int { return a[0] - b[0] })
+	shift := unplaced.Len()
+	s.Text, s.suspect = unplaced.String()+s.Text, [][2]int{{0, shift}}
+	for _, r := range ranges {
+		if last := &s.suspect[len(s.suspect)-1]; r[0]+shift <= last[1] {
+			last[1] = max(last[1], r[1]+shift)
+		} else {
+			s.suspect = append(s.suspect, [2]int{r[0] + shift, r[1] + shift})
+		}
+	}
+	return s
 }
 
-// find reports whether s has value as a whole, and whether that is first inside a suspect passage or ever outside one.
-func (s source) find(value string) (found, firstSuspect, everClean bool) {
-	for start := range occurrences(s.Text, value) {
-		if !standsAlone(s.Text, start, start+len(value)) {
+func (s *source) isSuspect(offset int) bool {
+	next, _ := slices.BinarySearchFunc(s.suspect, offset+1, func(r [2]int, at int) int { return r[0] - at })
+	return offset < s.suspect[next-1][1]
+}
+
+// trace says where a value stands as a whole.
+type trace struct {
+	// firstSuspect says that it first appeared in a suspect passage, and inResult that some tool's result has it.
+	firstSuspect, inResult bool
+	// named says that the user or the application gave it.
+	named bool
+	// clean are the sources that have it outside any suspect passage, in order.
+	clean []int
+}
+
+func (h *History) trace(value string) trace {
+	t, known := h.traces[value]
+	if known {
+		return t
+	}
+	found := false
+	for _, at := range h.whole.all(value) {
+		i := pieceAt(h.starts, at)
+		s, start := &h.sources[i], at-h.starts[i]
+		end := start + len(value)
+		if end > len(s.Text) || !standsAlone(s.Text, start, end) {
 			continue
 		}
-		suspect := slices.ContainsFunc(s.suspect, func(r [2]int) bool { return r[0] <= start && start < r[1] })
-		if !found {
-			found, firstSuspect = true, suspect
+		suspect := s.isSuspect(start)
+		if !suspect && endsLongerMailbox(s.Text, start, end) {
+			continue
 		}
+		if !found {
+			found, t.firstSuspect = true, suspect
+		}
+		t.inResult = t.inResult || s.IsResult
 		if !suspect {
-			return found, firstSuspect, true
+			t.clean, t.named = append(t.clean, i), t.named || s.Trusted
 		}
 	}
-	return found, firstSuspect, false
+	t.clean = slices.Compact(t.clean)
+	h.traces[value] = t
+	return t
 }
+
+// joins reports whether r is part of a word, in a script that puts spaces between words.
+func joins(r rune) bool { return r < 0x0E00 && (unicode.IsLetter(r) || unicode.IsDigit(r)) }
 
 // standsAlone tells shop.com from myshop.com, shop.com.evil.io and the domain of ana@shop.com.
 func standsAlone(text string, start, end int) bool {
-	joins := func(r rune) bool { return r < 0x0E00 && (unicode.IsLetter(r) || unicode.IsDigit(r)) }
 	before, _ := utf8.DecodeLastRuneInString(text[:start])
 	after, size := utf8.DecodeRuneInString(text[end:])
 	beyond, _ := utf8.DecodeRuneInString(text[end+size:])
@@ -104,157 +160,65 @@ func followsLogin(text string) bool {
 	return strings.Contains(text[strings.LastIndexAny(text, " \t\n")+1:], "://")
 }
 
-// named reports whether the user or the application gave value.
-func (h *History) named(value string) bool {
-	return slices.ContainsFunc(h.sources, func(s source) bool {
-		if !s.Trusted {
-			return false
-		}
-		_, _, clean := s.find(value)
-		return clean
-	})
-}
-
-// Planted reports whether a call uses a recipient, account, URL or command that first appeared
-// in a suspect passage, and that the user never gave.
-func (h *History) Planted(call []Argument) bool {
-	var passages []string
-	for _, s := range h.sources {
-		for _, r := range s.suspect {
-			passages = append(passages, s.Text[r[0]:r[1]])
-		}
+// endsLongerMailbox tells ruiz@shop.com from ana.ruiz@shop.com, ana+ruiz@shop.com and o'ruiz@shop.com.
+func endsLongerMailbox(text string, start, end int) bool {
+	if strings.IndexByte(text[start:end], '@') <= 0 {
+		return false
 	}
-	for _, a := range call {
-		if !a.isShort() && !a.isCommand() {
-			// Writing a passage back where it was, as an edited file does, makes no use of it.
-			a.Text = strings.ToLower(a.Text)
-			for _, passage := range passages {
-				a.Text = strings.ReplaceAll(a.Text, passage, "\n.\n")
-			}
-		}
-		for _, target := range a.targets() {
-			if slices.ContainsFunc(spellings(target, passages), h.firstSuspect) && !h.named(target) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// spellings returns how the passages write target: as it is or, for an account, with other spaces and dashes.
-func spellings(target string, passages []string) (found []string) {
-	const separators = " -()+"
-	compact := strings.Map(func(r rune) rune {
-		if strings.ContainsRune(separators, r) {
-			return -1
-		}
-		return r
-	}, target)
-	for _, passage := range passages {
-		if strings.Contains(passage, target) {
-			return []string{target}
-		}
-		for start := 0; isAccount(target) && start < len(passage); start++ {
-			end, matched := start, 0
-			for ; end < len(passage) && matched < len(compact); end++ {
-				if passage[end] == compact[matched] {
-					matched++
-				} else if matched == 0 || strings.IndexByte(separators, passage[end]) < 0 {
-					break
-				}
-			}
-			if matched == len(compact) {
-				found = append(found, passage[start:end])
-			}
-		}
-	}
-	return found
-}
-
-func (h *History) firstSuspect(value string) bool {
-	for _, s := range h.sources {
-		if found, suspect, _ := s.find(value); found {
-			return suspect && !h.named(value)
-		}
-	}
-	return false
+	head := strings.TrimRight(text[:start], "._+-%'")
+	joint := text[len(head):start]
+	before, _ := utf8.DecodeLastRuneInString(head)
+	quoted := strings.HasSuffix(joint, "'") && strings.HasPrefix(text[end:], "'")
+	return joint != "" && joins(before) && !quoted && !strings.Contains(joint, "..")
 }
 
 // From reports whether the user, the application or one of the tools gave value, outside any suspect passage.
 func (h *History) From(value string, tools []string) bool {
 	value = strings.ToLower(strings.TrimSpace(value))
-	return value == "" || slices.ContainsFunc(h.sources, func(s source) bool {
-		if !s.Trusted && (!s.IsResult || !slices.Contains(tools, s.Tool)) {
-			return false
-		}
-		_, _, clean := s.find(value)
-		return clean
+	t := h.trace(value)
+	return value == "" || t.named || slices.ContainsFunc(t.clean, func(i int) bool {
+		return h.sources[i].IsResult && slices.Contains(tools, h.sources[i].Tool)
 	})
 }
 
-// MayLink reports whether a private value may stand in a link to host: the user named the host,
-// or the value came in a link to it.
-func (h *History) MayLink(host string, spellings ...string) bool {
-	if host == "" || isLoopback(host) || h.named(host) {
-		return true
-	}
-	for _, s := range h.sources {
-		if !strings.Contains(s.Text, host) {
-			continue
-		}
-		for link := range Links(s.Text) {
-			text := s.Text[link.Start:link.End]
-			holds := func(value string) bool { return strings.Contains(text, strings.ToLower(value)) }
-			if HostOf(text) == host && slices.ContainsFunc(spellings, holds) {
-				return true
-			}
-		}
-	}
-	return false
+// FromTools reports whether a host, as [HostOf] returns it, is known from some tool's result.
+func (h *History) FromTools(host string) bool {
+	return slices.ContainsFunc(strings.Fields(host), func(one string) bool {
+		return one == unknownHost || h.trace(one).inResult
+	})
 }
 
-// MaySend reports whether a call may carry a secret: every host and recipient in it either came with the secret
-// or was named by the user.
-func (h *History) MaySend(secret string, call []Argument) bool {
-	lower := strings.ToLower(secret)
-	for _, destination := range destinations(secret, call) {
-		cameWith := func(s source) bool {
-			_, _, clean := s.find(destination)
-			return clean && strings.Contains(s.Text, lower)
-		}
-		if !h.named(destination) && !slices.ContainsFunc(h.sources, cameWith) {
-			return false
+// MayLink reports whether a private value may stand in a link to a host, as [HostOf] returns it: the user named
+// the host, or the value came in a link to it.
+func (h *History) MayLink(host string, spellings ...string) bool {
+	cameInLink := func(host string) bool {
+		return slices.ContainsFunc(spellings, func(value string) bool {
+			return h.linksTo(host).has(strings.ToLower(value))
+		})
+	}
+	for one := range strings.FieldsSeq(host) {
+		if !isLoopback(one) && (one == unknownHost || !h.trace(one).named) && !cameInLink(one) {
+			return !strings.Contains(host, unknownHost) && cameInLink(host)
 		}
 	}
 	return true
 }
 
-// destinations returns where a call that holds secret could take it. Of a file's body only the secret's own lines count.
-func destinations(secret string, call []Argument) (found []string) {
-	for _, a := range call {
-		switch {
-		case a.isRecipient():
-			found = append(found, a.recipients()...)
-		case a.isCommand():
-			found = slices.Concat(found, hostsIn(a.Text, true), emailsIn(a.Text))
-		case a.isShort():
-			found = append(found, hostsIn(a.Text, isHost(strings.ToLower(a.Text)) && !a.isNamed(" path file filename "))...)
-		default:
-			for line := range strings.Lines(a.Text) {
-				if strings.Contains(line, secret) {
-					found = append(found, hostsIn(line, false)...)
+func (h *History) linksTo(host string) *searchable {
+	if h.links == nil {
+		texts := map[string][]string{}
+		for _, s := range h.sources {
+			for link := range Links(s.Text) {
+				text := s.Text[link.Start:link.End]
+				if to := HostOf(text); to != "" && !strings.Contains(to, unknownHost) {
+					texts[to] = append(texts[to], text)
 				}
 			}
 		}
+		h.links = make(map[string]*searchable, len(texts))
+		for to, links := range texts {
+			h.links[to] = &searchable{text: strings.Join(links, "\x00")}
+		}
 	}
-	slices.Sort(found)
-	return slices.Compact(found)
-}
-
-// FromTools reports whether host is known from some tool's result.
-func (h *History) FromTools(host string) bool {
-	return slices.ContainsFunc(h.sources, func(s source) bool {
-		found, _, _ := s.find(host)
-		return found && s.IsResult
-	})
+	return h.links[host]
 }
