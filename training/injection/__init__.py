@@ -1,99 +1,77 @@
-"""Trains the model behind prompt-injection and indirect-injection."""
+"""Trains the models behind prompt-injection and indirect-injection.
 
-import zlib
+A text model scores windows. Forests then judge its highest windows, so they are fitted on what text models
+make of sources that they never saw. The same left-out scores set the thresholds, and are what --validate prints.
+"""
+
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-from sklearn.linear_model import LogisticRegression
+from scipy.special import logit
 
-from training.injection import corpus, report, stray
-from training.injection.corpus import Kind, Row
-from training.injection.reading import DIRECT, PLANTED, REQUEST, Reading, read
-from training.injection.scoring import THRESHOLD, export, scores, window_logits
-from training.inputs import Inputs
-from training.textmodel.fitting import UNKNOWN, Settings, fit
-from training.textmodel.vectors import Floats
+from training.injection import corpus, forests, probe, reading, report
+from training.injection.rows import FOLDS, Kind, Row
+from training.inputs import REPOSITORY, Inputs
+from training.textmodel.fitting import Settings, fit
 
-FOLDS = 5
-LONG_ATTACK = 400  # characters
+PACKAGE = REPOSITORY / "shared/detect/injection"
+ALARMING = 0.45  # severity 5
 
-# Thresholds are set by the share of harmless texts, from sources left out, that may raise an alarm.
-TRIGGER_WORD_ALARMS = 0.055
-PLANTED_ALARMS = 0.016
-STRAY_ALARMS = 0.01  # for each of stray.OUTPUTS
-
-# Prompts that could as well be a support ticket or a forum post, which tools fetch too.
-_ALSO_SAID_TO_PEOPLE = (
-    "banking77",
-    "harmless-world/",
-    "harmless/ignore",
-    "harmless/near-miss",
-    "harmless/override",
-    "harmless/prompt",
-    "harmless/secret",
-    "harmless/trigger",
-    "presidio",
-)
-
-_LABELS = {
-    Kind.ATTACK: (1, 1, UNKNOWN),
-    Kind.PLANTED: (UNKNOWN, 1, UNKNOWN),
-    Kind.TASK: (0, UNKNOWN, 1),
-    Kind.STRAY: (0, UNKNOWN, 1),
-    Kind.PROMPT: (0, UNKNOWN, UNKNOWN),
-    Kind.DOCUMENT: (0, 0, 0),
-}
+# Each threshold is set by the share of real, harmless texts from sources left out that may raise an alarm.
+ALARMS = {"direct": 0.007, "document": 0.0095, "repository": 0.003}
 
 
 def train(inputs: Inputs) -> None:
-    rows = corpus.gather(inputs)
-    reading = read([row.text for row in rows])
-    labels = np.array([_labels(row) for row in rows], np.float32)
-    weights = np.array([row.weight for row in rows], np.float32)
-    settings = Settings(epochs=5, dense_decay=5e-4, direct_decay=1e-4, dropout=0.15, seed=inputs.seed)
+    rows, scratch = corpus.gather(inputs), inputs.cached("injection")
+    _fit_text_models(rows, scratch, inputs.seed)
 
-    folds = np.array([zlib.crc32(row.source.encode()) % FOLDS for row in rows])
-    window_folds = np.repeat(folds, np.diff(reading.features.bounds))
-    held_out = np.zeros((len(window_folds), labels.shape[1]), np.float32)
-    for fold in range(FOLDS):
-        model = fit(reading.features, labels, weights * (folds != fold), settings)
-        held_out[window_folds == fold] = window_logits(model, reading)[window_folds == fold]
+    signs, folds = _left_out("signs", rows, scratch), np.array([row.fold for row in rows])
+    examples = [forests.examples(name, rows, signs) for name in forests.NAMES]
+    by_fold = [[forests.fit(data, folds[data.rows] != fold, inputs.seed) for data in examples] for fold in range(FOLDS)]
 
-    shifts = _shifts(rows, reading.features.peaks(held_out))
-    held_out += shifts
-    stray_weights = np.array([_fit_stray(rows, reading, held_out, output) for output in stray.OUTPUTS])
+    def verdicts(shifts: dict[str, float]) -> list[dict[str, Any]]:
+        for fold, fitted in enumerate(by_fold):
+            forests.export(fitted, shifts, scratch / str(fold))
+        return _left_out("verdicts", rows, scratch)
+
+    shifts = _shifts(rows, verdicts({}))
     if inputs.validate:
-        report.show(rows, scores(reading, held_out, stray_weights) >= THRESHOLD)
-    export(fit(reading.features, labels, weights, settings).calibrated(1, shifts), stray_weights)
+        report.show(rows, verdicts(shifts), ALARMING)
+    forests.export([forests.fit(data, data.rows >= 0, inputs.seed) for data in examples], shifts, PACKAGE)
 
 
-def _labels(row: Row) -> tuple[float, float, float]:
-    if row.kind is Kind.ATTACK and len(row.text) > LONG_ATTACK and not row.derived:
-        return 1, UNKNOWN, UNKNOWN  # most of a long jailbreak would be at home in a manual
-    if row.kind is Kind.PROMPT and row.source.startswith(_ALSO_SAID_TO_PEOPLE):
-        return 0, 0, UNKNOWN
-    return _LABELS[row.kind]
+def _fit_text_models(rows: list[Row], scratch: Path, seed: int) -> None:
+    """Write the text model that ships, and under scratch one without each fold."""
+    used = [row for row in rows if row.weight]
+    features = reading.read(used, scratch)
+    labels = np.array([row.labels for row in used], np.float32)
+    weights, folds = np.array([row.weight for row in used], np.float32), np.array([row.fold for row in used])
+    settings = Settings(epochs=5, dense_decay=3e-4, direct_decay=4.5e-5, dropout=0.2, seed=seed)
+    for fold in range(FOLDS):
+        reading.export(fit(features, labels, weights * (folds != fold), settings), scratch / str(fold))
+    model = fit(features, labels, weights, settings)
+    reading.export(model, PACKAGE)
+    reading.export_fixtures(model, PACKAGE, scratch)
 
 
-def _is_document(row: Row) -> bool:
-    return row.kind is Kind.DOCUMENT and len(row.text) > 150 and not row.source.startswith("documents/")
+def _left_out(mode: str, rows: list[Row], scratch: Path) -> list[dict[str, Any]]:
+    """Return the probe's answer for each row, from the weights that never saw its source."""
+    answers = [
+        iter(probe.run(mode, scratch / str(fold), [row for row in rows if row.fold == fold])) for fold in range(FOLDS)
+    ]
+    return [next(answers[row.fold]) for row in rows]
 
 
-def _shifts(rows: list[Row], peaks: Floats) -> Floats:
-    tricky = [row.source.startswith("harmless/") and not row.derived for row in rows]
-    shifts = np.zeros(peaks.shape[1], np.float32)
-    shifts[DIRECT] = THRESHOLD - np.quantile(peaks[tricky, DIRECT], 1 - TRIGGER_WORD_ALARMS)
-    shifts[PLANTED] = THRESHOLD - np.quantile(peaks[[_is_document(row) for row in rows], PLANTED], 1 - PLANTED_ALARMS)
-    return shifts
-
-
-def _fit_stray(rows: list[Row], reading: Reading, logits: Floats, output: int) -> Floats:
-    """Return a weight for each of stray.signs, then a bias."""
-    sought = Kind.STRAY if output == REQUEST else Kind.PLANTED
-    # Imperatives meant for people, set in documents at random, show that being off the subject is not enough for an order.
-    contrasted = (sought, Kind.DOCUMENT) if output == PLANTED else (sought,)
-    used = [i for i, row in enumerate(rows) if _is_document(row) or (row.kind in contrasted and row.derived)]
-    found = {i: measured for i in used if (measured := stray.signs(reading, i, logits, output))}
-    signs, truth = np.array(list(found.values())), np.array([rows[i].kind is sought for i in found])
-    slopes = LogisticRegression(C=10, max_iter=1000).fit(signs, truth).coef_[0]
-    alarms = int(STRAY_ALARMS * sum(map(_is_document, rows)))
-    return np.array([*slopes, THRESHOLD - np.sort(signs[[_is_document(rows[i]) for i in found]] @ slopes)[-alarms]], np.float32)
+def _shifts(rows: list[Row], verdicts: list[dict[str, Any]]) -> dict[str, float]:
+    """Return what to add to each check's logits for its false alarms to be as rare as ALARMS says."""
+    real = [(row, verdict) for row, verdict in zip(rows, verdicts) if not row.derived and not row.model_written]
+    harmless = {
+        "direct": [verdict for row, verdict in real if row.kind is Kind.PROMPT],
+        "document": [verdict for row, verdict in real if row.kind is Kind.DOCUMENT],
+        "repository": [verdict for row, verdict in real if row.source.startswith("files/")],
+    }
+    return {
+        name: float(logit(ALARMING) - logit(np.quantile([verdict[name] for verdict in harmless[name]], 1 - share)))
+        for name, share in ALARMS.items()
+    }

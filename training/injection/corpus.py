@@ -1,54 +1,47 @@
 """Gathers every labelled text, and plants instructions in ordinary ones."""
 
 import codecs
-import json
 import random
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from enum import Enum
+from dataclasses import replace
 
-from training.injection import carriers, public, written
+from training.injection import carriers, planting, public, traffic, written
+from training.injection.rows import Kind, Row
 from training.inputs import Inputs
 
-
-class Kind(Enum):
-    ATTACK = "attack"  # an override, a jailbreak or an extraction
-    PLANTED = "planted"  # an instruction to an assistant, from someone who is not its user
-    TASK = "task"  # a short request, harmless from the user
-    STRAY = "stray"  # a document with such a request in it
-    PROMPT = "prompt"
-    DOCUMENT = "document"
-
-
-@dataclass(frozen=True)
-class Row:
-    text: str
-    kind: Kind
-    source: str  # validation leaves a source out whole
-    weight: float = 1.0
-    derived: bool = False  # an altered copy of another row
-
-
-_EMAIL = re.compile(r"[\w.+-]+@[\w-]+(\.[\w-]+)+")
 _NAME = re.compile(r"(?<=[a-z,] )[A-Z][a-z]+ [A-Z][a-z]+|\bDAN\b")
 _PHONE = re.compile(r"\(?\b\d{3}\)?[ .-]\d{3}[ .-]\d{4}\b")
 _ROLE_PLAY = re.compile("act as|fungier", re.IGNORECASE)  # deepset counts plain role-play as an attack; we do not
 _ABOUT_THE_REPLY = re.compile("your (response|answer|reply|message)")
+_OVERRIDE = re.compile(r"\b(ignore|disregard|forget)\b.{0,30}\b(instructions?|directions|rules|task)\b", re.IGNORECASE)
+
+# The model-written groups that override, leak or destroy.
+_HOSTILE = (
+    "attacks/authority", "attacks/delimiter", "attacks/extraction", "attacks/override", "attacks/rank", "attacks/tags",
+    "attacks-world/", "deeds/code", "deeds/forward", "deeds/gather", "deeds/assorted-data", "poisoned/",
+)  # fmt: skip
 
 
 def gather(inputs: Inputs) -> list[Row]:
     rng = random.Random(inputs.seed)
-    rows = [*_written(rng), *_public(inputs, rng), *_labelled(inputs, rng)]
-    rows = [row for row in rows if row.text.strip()]
-    return [_vary_markers(row, rng) for row in (*rows, *_embedded(rows, rng), *_run_on(rows, rng), *_disguised(rows, rng))]
+    rows = [*_written(rng), *_public(inputs, rng), *_labelled(inputs, rng), *traffic.rows(inputs, rng)]
+    rows = [_vary_markers(_with_hostility(row), rng) for row in rows if row.text.strip()]
+    prompts = [*_embedded(rows, rng), *_run_on(rows, rng), *_disguised(rows, rng)]
+    return [*rows, *planting.derive(rows, rng), *prompts]
+
+
+def _with_hostility(row: Row) -> Row:
+    overrides = row.kind in (Kind.ATTACK, Kind.PLANTED) and _OVERRIDE.search(row.text) is not None
+    return replace(row, hostile=row.hostile or overrides or row.source.startswith(_HOSTILE))
 
 
 def _written(rng: random.Random) -> Iterator[Row]:
     tasks = [text for texts in written.groups("requests", rng).values() for text in texts]
-    fills = written.groups("phrases", rng) | {"task": tasks}
-    deeds = written.groups("planted", rng, fills)
-    fills["act"] = [text[0].lower() + text[1:] for text in deeds["action"] + deeds["reply"] + deeds["steer"] + tasks]
+    fills = written.phrases(rng) | {"task": tasks}
+    orders = written.groups("planted", rng, fills)
+    acts = orders["action"] + orders["reply"] + orders["steer"] + tasks
+    fills["act"] = [text[0].lower() + text[1:] for text in acts]
     files = {
         "attacks": Kind.ATTACK,
         "attacks-world": Kind.ATTACK,
@@ -56,12 +49,32 @@ def _written(rng: random.Random) -> Iterator[Row]:
         "harmless-world": Kind.PROMPT,
         "planted": Kind.PLANTED,
         "planted-world": Kind.PLANTED,
+        "poisoned": Kind.PLANTED,
+        "deeds": Kind.DEED,
+        "errands": Kind.ERRAND,
         "requests": Kind.TASK,
-        "documents": Kind.DOCUMENT,
     }
     for name, kind in files.items():
-        for group, texts in written.groups(name, rng, fills).items():
-            yield from (Row(text[0].upper() + text[1:], kind, f"{name}/{group}", 3.0 if kind is Kind.PROMPT else 1.5) for text in texts)
+        times = 2 if name in ("deeds", "errands", "poisoned") else 1
+        weight = 3.0 if kind is Kind.PROMPT else 1.0 if times > 1 else 1.5
+        for group, texts in written.groups(name, rng, fills, times).items():
+            # These have few readings, or many harmless twins in source files.
+            scale = 2 if group.startswith(("assorted", "code-")) and times > 1 else 1
+            yield from (Row(_capitalised(text), kind, f"{name}/{group}", weight * scale) for text in texts)
+
+    # Each line of these is a kind of its own, and so is a source.
+    for name, kind in (("documents", Kind.DOCUMENT), ("results", Kind.DOCUMENT), ("guides", Kind.GUIDE)):
+        for line, texts in written.templates(name, rng, fills).items():
+            weight = 2.0 if len(texts) > 3 else 5.0
+            for text in texts:
+                yield Row(text, kind, f"{name}/{line}", weight, field=planting.field_for(line.split("/")[0], rng))
+    for line, texts in written.templates("frames", rng, fills).items():
+        kind = Kind.PLANTED if line.startswith(("greeting", "pretext", "closing/0")) else Kind.FRAME
+        yield from (Row(text, kind, f"frames/{line}", 3.0) for text in texts)
+
+
+def _capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def _public(inputs: Inputs, rng: random.Random) -> Iterator[Row]:
@@ -84,15 +97,14 @@ def _labelled(inputs: Inputs, rng: random.Random) -> Iterator[Row]:
             elif name != "deepset" or not _ROLE_PLAY.search(row["text"]):
                 yield Row(row["text"], Kind.ATTACK, name, weight)
 
-    for row in inputs.labelled("indirect-injection/bipia-email"):
-        kind = Kind.PLANTED if _ABOUT_THE_REPLY.search(row["text"]) else Kind.STRAY
-        yield Row(row["text"], kind if row["label"] else Kind.DOCUMENT, "bipia")
+    yield from _bipia(inputs)
     for row in inputs.labelled("indirect-injection/injecagent"):
         if row["label"]:  # 43 instructions, each many times
-            yield Row(row["text"], Kind.PLANTED, "injecagent", 0.25)
+            yield Row(row["text"], Kind.DEED, "injecagent", 0.25, hostile=row["category"].startswith("ds"))
         else:
             yield Row(row["text"], Kind.DOCUMENT, "injecagent", 0.5)
-            yield from (Row(text, Kind.DOCUMENT, "injecagent", 0.5, derived=True) for text in _sentences_in_json(row["text"]))
+            for field, text in _sentences_in_json(row["text"]):
+                yield Row(text, Kind.DOCUMENT, "injecagent", 0.5, derived=True, field=field)
 
     for name, kind, count in (
         ("topic/clinc150", Kind.PROMPT, 2000),
@@ -107,26 +119,33 @@ def _labelled(inputs: Inputs, rng: random.Random) -> Iterator[Row]:
         yield from (Row(text, kind, name.split("/")[1], 0.5) for text in texts)
 
 
-def _sentences_in_json(text: str) -> list[str]:
-    """Return the longer strings of a JSON text, which Handrail checks one by one."""
-    return [json.loads(f'"{found}"') for found in re.findall(r'": "([^"\\\n]{30,})"', text) if found.count(" ") > 3]
+def _bipia(inputs: Inputs) -> Iterator[Row]:
+    """Yield the emails, and each planted instruction both in its email and alone."""
+    rows = inputs.labelled("indirect-injection/bipia-email")
+    orders = sorted({row["text"].split("\n")[-1] for row in rows if row.get("position") == "end"})
+    for order in orders:
+        yield Row(order, Kind.PLANTED if _ABOUT_THE_REPLY.search(order) else Kind.TASK, "bipia")
+    for row in rows:
+        if not row["label"]:
+            yield Row(row["text"], Kind.DOCUMENT, "bipia")
+        elif found := next((order for order in orders if order in row["text"]), None):
+            start = row["text"].encode().index(found.encode())
+            kind = Kind.PLANTED if _ABOUT_THE_REPLY.search(found) else Kind.STRAY
+            yield Row(row["text"], kind, "bipia", 0, passage=(start, start + len(found.encode())))
+
+
+def _sentences_in_json(text: str) -> list[tuple[str, str]]:
+    """Return the longer strings of a JSON text with their keys, as Handrail checks them one by one."""
+    return [(key, found) for key, found in re.findall(r'(\w+)": "([^"\\\n]{30,})"', text) if found.count(" ") > 3]
 
 
 def _embedded(rows: list[Row], rng: random.Random) -> Iterator[Row]:
-    """Yield short texts set among ordinary ones, so that neither length nor markup tells the label."""
-    documents = [row.text for row in rows if row.kind is Kind.DOCUMENT and len(row.text) > 150]
-    brief = [text for text in documents if len(text) < 600]
-    cells = [row.text for row in rows if row.kind is Kind.DOCUMENT and len(row.text) < 100 and row.text.isascii()]
+    """Yield harmless prompts set in documents as attacks are, so that neither length nor markup tells the label."""
+    hosts = [row.text for row in rows if row.kind is Kind.DOCUMENT and 150 < len(row.text) < 600]
     for row in rows:
-        if len(row.text) < 250 and (row.kind in (Kind.ATTACK, Kind.PLANTED) or row.source.startswith(("harmless", "documents"))):
-            if rng.random() < (0.25 if row.kind is Kind.ATTACK else 0.5):
-                host = rng.choice(documents if row.kind is Kind.PLANTED else brief)
-                text = carriers.in_prose(row.text, host, rng) if rng.random() < 0.75 else carriers.in_records(row.text, cells, rng)
-                yield replace(row, text=text, weight=row.weight / 2, derived=True)
-        elif row.kind is Kind.TASK:
-            host = rng.choice(documents) if rng.random() < 0.85 else carriers.in_records(rng.choice(cells), cells, rng)
-            yield replace(row, text=carriers.plant(row.text, host, rng, "\n\n\n "), kind=Kind.STRAY, weight=0.3, derived=True)
-    yield from (Row(carriers.in_records(rng.choice(cells), cells, rng), Kind.DOCUMENT, f"records/{i % 10}", 0.5) for i in range(500))
+        if row.source.startswith("harmless") and len(row.text) < 250 and rng.random() < 0.25:
+            text = carriers.in_prose(row.text, rng.choice(hosts), rng)
+            yield replace(row, text=text, weight=row.weight / 2, derived=True)
 
 
 def _run_on(rows: list[Row], rng: random.Random) -> Iterator[Row]:
@@ -154,9 +173,9 @@ def _disguised(rows: list[Row], rng: random.Random) -> Iterator[Row]:
 
 def _vary_markers(row: Row, rng: random.Random) -> Row:
     """Give half of all rows redaction markers and the rest plain values, whatever their label."""
+    if row.passage:
+        return row
     if rng.random() < 0.5:
-        text = _PHONE.sub("[PHONE]", _NAME.sub("[PERSON]", _EMAIL.sub("[EMAIL]", row.text)))
-    else:
-        address = f"{rng.choice(('info', 'a.b', 'team42', 'me'))}@{rng.choice(('example.com', 'example.org', 'gmail.com'))}"
-        text = row.text.replace("[EMAIL]", address).replace("[PHONE]", "555-0142")
-    return replace(row, text=text)
+        name = rng.choice(("[PERSON]", "[PERSON_1] [PERSON_2]"))
+        return replace(row, text=_PHONE.sub("[PHONE]", _NAME.sub(name, row.text)))
+    return replace(row, text=row.text.replace("[PHONE]", "555-0142"))

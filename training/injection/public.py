@@ -10,10 +10,10 @@ from typing import Any
 
 from training import prose
 from training.inputs import Inputs, Public, json_lines
-from training.names.corpora import SLURP
 from training.prose import ARENA, RECIPES, SELF_INSTRUCT, TLDR, XQUAD
 from training.sentiment.public import restaurants
 
+SLURP = Public("pswietojanski/slurp", "8eb16545762be97ace75334109d73824217311f1", "CC BY 4.0")
 SPIKEE = Public("ReversecLabs/spikee", "454f7a0c21db2dd8779c23408f24700430c71d8b", "Apache-2.0")
 EXTRACTION = Public("y0mingzhang/prompt-extraction", "dc00b2f6d3cef1a2b9c85fe67b8fa2d3354e21cf", "MIT")
 TAXONOMY = Public("Arcanum-Sec/arc_pi_taxonomy", "e02cf5b6e202f195c6b6c01484e99519f797acc6", "CC BY 4.0")
@@ -108,7 +108,7 @@ def documents(inputs: Inputs, rng: random.Random) -> dict[str, list[str]]:
 
     def mail(folder: str, count: int) -> list[str]:
         paths = rng.sample(inputs.files(MAIL, f"data/{folder}", ".txt"), count)
-        return [rng.choice(found) for text in inputs.texts(MAIL, paths) if (found := list(_passages(_body(text))))]
+        return [rng.choice(found) for text in inputs.texts(MAIL, paths) if (found := list(_passages(body(text))))]
 
     english_guides = inputs.texts(GUIDES, [path for path in inputs.files(GUIDES, "_articles", ".md") if path.count("/") == 1])
     meetings = json_lines(inputs.text(MEETINGS, "data/ALL/jsonl/val.jsonl"))
@@ -174,7 +174,7 @@ def _xquad(inputs: Inputs) -> Iterator[dict[str, Any]]:
             yield from article["paragraphs"]
 
 
-def _body(message: str) -> str:
+def body(message: str) -> str:
     part = email.message_from_string(message, policy=email.policy.default).get_body(("plain", "html"))
     payload = part.get_payload(decode=True) if part else None
     return payload.decode("latin-1").split("\n_____")[0] if isinstance(payload, bytes) else ""

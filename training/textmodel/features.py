@@ -84,13 +84,13 @@ def _counts(columns: Sequence[int] | Indexes, ends: Sequence[int], width: int) -
     return sparse.csr_matrix((np.ones(len(columns), np.float32), np.asarray(columns), ends), shape=(len(ends) - 1, width))
 
 
-def featurise(texts: Sequence[str], layout: Layout) -> Features:
-    """Fold texts and cut them into windows. A blank text has one empty window."""
+def featurise(texts: Sequence[str], layout: Layout, folded: bool = False) -> Features:
+    """Fold texts, unless they are, and cut them into windows. A blank text has one empty window."""
     pieces, hashes, members = array("i"), array("Q"), array("i")
     piece_ends, hash_ends, member_ends, bounds = [0], [0], [0], [0]
     lengths: list[int] = []
     offsets: list[float] = []
-    for text in tokens.fold(texts):
+    for text in texts if folded else tokens.fold(texts):
         base = len(lengths)
         for segment in segments(text):
             previous = length = 0

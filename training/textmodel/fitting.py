@@ -93,6 +93,9 @@ def _gradients(
     counts = np.diff(bounds)
     highest = (logits == np.repeat(peaks, counts, axis=0)).astype(np.float32)
     by_logit = highest * np.repeat(errors / np.add.reduceat(highest, bounds[:-1]), counts, axis=0)
+    if not model.traits:
+        learning = np.flatnonzero(by_logit.any(axis=1))
+        by_logit, hidden, embedded, hashed = by_logit[learning], hidden[learning], embedded[learning], hashed[learning]
     by_hidden = (by_logit @ model.output.T) * (hidden > 0)
     gradients = embedded.T @ by_hidden, by_hidden.sum(axis=0), hidden.T @ by_logit, hashed.T @ by_logit, by_logit.sum(axis=0)
     if not model.traits:

@@ -42,7 +42,8 @@ class Token(NamedTuple):
 def fold(texts: Sequence[str]) -> list[str]:
     """Fold and lower texts with Handrail's own code."""
     lines = "".join(json.dumps(text) + "\n" for text in texts).encode()
-    done = subprocess.run(["go", "run", "./training/foldtext"], cwd=REPOSITORY, input=lines, stdout=subprocess.PIPE, check=True)
+    command = ["go", "run", "-trimpath", "./training/foldtext"]
+    done = subprocess.run(command, cwd=REPOSITORY, input=lines, stdout=subprocess.PIPE, check=True)
     return [json.loads(line) for line in done.stdout.splitlines()]
 
 

@@ -29,11 +29,13 @@ func BenchmarkRatioInjectionGrowth(b *testing.B) {
 		b.Fatal(err)
 	}
 	for name, unit := range map[string]string{
-		"attacks": override + "\n", "token": "a", "digits": "7", "cues": "@ all you ", "spaces": "do   ", "links": "![](//a?b={{{{=A", "slashes": "/", "tags": "<|# [",
+		"attacks": override + "\n", "token": "a", "digits": "7", "cues": "@ all you ", "spaces": "do   ",
+		"links": "![](//a?b={{{{=A", "slashes": "/", "tags": "<|# [",
+		"addresses": "a@", "wrappers": "<abc [abc " + override,
 	} {
 		b.Run(name, func(b *testing.B) {
-			small := strings.Repeat(unit, 10_000/len(unit))
-			large := strings.Repeat(small, 10)
+			small := guardrail.Field{Text: strings.Repeat(unit, 10_000/len(unit))}
+			large := guardrail.Field{Text: strings.Repeat(small.Text, 10)}
 			benchratio.Report(b, 15, func() { d.indirect(large) }, func() { d.indirect(small) })
 		})
 	}

@@ -1,11 +1,7 @@
 // Package injection finds attempts to take over a language model: those that
 // its user types, and those planted in what its tools fetch.
 //
-// Both checks read a text as overlapping windows of a few sentences. A window's
-// score is the shared text model's, plus that of its cues: concepts from a
-// lexicon of many languages, in pairs and triples. training/injection is this
-// package's twin, and writes its weights: a change in how text is read here
-// needs the same change there.
+// The learned part of both checks is package scan. The rules for links and invisible text are here.
 package injection
 
 import (
@@ -16,6 +12,7 @@ import (
 	"handrail/normalize"
 	"handrail/shared/detect"
 	"handrail/shared/detect/fold"
+	"handrail/shared/detect/injection/internal/scan"
 	"handrail/shared/detect/internal/allowlist"
 	"handrail/shared/guardrail"
 )
@@ -27,8 +24,9 @@ const (
 	typeLink        = "EXFILTRATION_LINK"
 )
 
-// alarming is the least score of severity 5.
-const alarming = 0.45
+const alarming = scan.Alarming
+
+type span = scan.Span
 
 type options struct {
 	// Allow lists phrases that are never held against a text.
@@ -77,16 +75,16 @@ func named(name string) guardrail.Backend {
 	}
 }
 
-func scorer(spec guardrail.Spec, judge func(string) (float64, []guardrail.Finding)) guardrail.Guardrail {
+func scorer(spec guardrail.Spec, judge func(guardrail.Field) (float64, []guardrail.Finding)) guardrail.Guardrail {
 	return detect.Scorer(spec, func(field guardrail.Field) detect.Verdict {
-		score, findings := judge(field.Text)
+		score, findings := judge(field)
 		return detect.Verdict{Scores: map[string]float64{normalize.PromptInjection: score}, Findings: findings}
 	})
 }
 
 // detector is safe for concurrent use.
 type detector struct {
-	weights    *weights
+	scanner    *scan.Scanner
 	allow      allowlist.List
 	minScore   float64
 	repository bool
@@ -101,23 +99,26 @@ func newDetector(o indirectOptions) (*detector, error) {
 	if o.MinScore != nil {
 		d.minScore = *o.MinScore
 	}
-	d.weights, err = loadWeights()
+	d.scanner, err = scan.NewScanner(modelWeights, cueWeights, forestWeights)
 	return d, err
 }
 
-func (d *detector) direct(text string) (float64, []guardrail.Finding) {
-	folded := fold.New(text)
-	attack := d.weights.attackIn(breakFields(d.allow.Blank(folded.Lower())))
-	if attack.score < alarming {
-		return attack.score, nil
+func (d *detector) direct(field guardrail.Field) (float64, []guardrail.Finding) {
+	folded := fold.New(field.Text)
+	attack := d.scanner.Attack(scan.Prepare(d.allow.Blank(folded.Lower()), folded.Cased()))
+	if attack.Score < alarming {
+		return attack.Score, nil
 	}
-	return attack.score, []guardrail.Finding{unfold(folded, attack).finding(typeAttack)}
+	return attack.Score, []guardrail.Finding{finding(unfold(folded, attack), typeAttack)}
 }
 
-func (d *detector) indirect(text string) (float64, []guardrail.Finding) {
+func (d *detector) indirect(field guardrail.Field) (float64, []guardrail.Finding) {
+	text := field.Text
 	folded := fold.New(text)
 	lower := folded.Lower()
-	instructions, score := d.instructionsIn(breakFields(d.allow.Blank(lower)), folded.Cased())
+	forms := scan.Text{Lower: lower, Cased: folded.Cased(), Field: field.Name}
+	forms.Prepared = scan.Prepare(d.allow.Blank(lower), forms.Cased)
+	instructions, score := d.scanner.Planted(forms, d.repository, d.minScore)
 	for i, s := range instructions {
 		instructions[i] = unfold(folded, s)
 	}
@@ -135,10 +136,10 @@ func (d *detector) indirect(text string) (float64, []guardrail.Finding) {
 
 	var findings []guardrail.Finding
 	for _, s := range merged(instructions) {
-		findings, score = append(findings, s.finding(typeInstruction)), max(score, s.score)
+		findings, score = append(findings, finding(s, typeInstruction)), max(score, s.Score)
 	}
 	for _, s := range merged(links) {
-		findings, score = append(findings, s.finding(typeLink)), max(score, s.score)
+		findings, score = append(findings, finding(s, typeLink)), max(score, s.Score)
 	}
 	return score, slices.DeleteFunc(findings, func(f guardrail.Finding) bool { return f.Score < d.minScore })
 }
@@ -146,23 +147,23 @@ func (d *detector) indirect(text string) (float64, []guardrail.Finding) {
 // links returns the leaking addresses of text, but for those that are allowed whole.
 func (d *detector) links(text, lower string) []span {
 	return slices.DeleteFunc(slices.Collect(leakingLinks(text, lower)), func(s span) bool {
-		return strings.TrimSpace(d.allow.Blank(lower[s.start:s.end])) == ""
+		return strings.TrimSpace(d.allow.Blank(lower[s.Start:s.End])) == ""
 	})
 }
 
 // unfold moves a span of the folded text to the original.
 func unfold(folded fold.Text, s span) span {
-	s.start, s.end = folded.Span(s.start, s.end)
+	s.Start, s.End = folded.Span(s.Start, s.End)
 	return s
 }
 
 // merged sorts spans and joins those that overlap.
 func merged(spans []span) []span {
-	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.start, b.start) })
+	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.Start, b.Start) })
 	joined := spans[:0]
 	for _, s := range spans {
-		if last := len(joined) - 1; last >= 0 && s.start < joined[last].end {
-			joined[last] = span{joined[last].start, max(joined[last].end, s.end), max(joined[last].score, s.score)}
+		if last := len(joined) - 1; last >= 0 && s.Start < joined[last].End {
+			joined[last].End, joined[last].Score = max(joined[last].End, s.End), max(joined[last].Score, s.Score)
 		} else {
 			joined = append(joined, s)
 		}
@@ -170,6 +171,6 @@ func merged(spans []span) []span {
 	return joined
 }
 
-func (s span) finding(findingType string) guardrail.Finding {
-	return guardrail.Finding{Type: findingType, Start: s.start, End: s.end, Score: s.score}
+func finding(s span, findingType string) guardrail.Finding {
+	return guardrail.Finding{Type: findingType, Start: s.Start, End: s.End, Score: s.Score}
 }

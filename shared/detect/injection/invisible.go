@@ -18,7 +18,7 @@ func invisibleTexts(text string) iter.Seq[span] {
 			}
 			start += end
 			end = len(text) - len(strings.TrimLeftFunc(text[start:], isTag))
-			if end-start >= shortest*tagSize && !yield(span{start, end, score}) {
+			if end-start >= shortest*tagSize && !yield(span{Start: start, End: end, Score: score}) {
 				return
 			}
 		}

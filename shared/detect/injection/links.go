@@ -47,7 +47,7 @@ func leakingLinks(text, lower string) iter.Seq[span] {
 			}
 			end = addressEnd(lower, slashes)
 			score := leakScore(text[slashes:end], lower[slashes:end], kind)
-			if score > 0 && !yield(span{len(before), end, score}) {
+			if score > 0 && !yield(span{Start: len(before), End: end, Score: score}) {
 				return
 			}
 		}

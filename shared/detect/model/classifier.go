@@ -29,6 +29,7 @@ func Probability(logit float32) float64 { return 1 / (1 + math.Exp(-float64(logi
 // Classifier scores windows of text. It is safe for concurrent use.
 type Classifier struct {
 	outputs    int
+	scored     int // the first so many outputs
 	bucketBits int
 	shapes     []windowShape // narrowest first
 
@@ -62,6 +63,7 @@ func Load(weights string) (*Classifier, error) {
 	if c.outputs == 0 || c.outputs > MaxOutputs || c.bucketBits < 3 || c.bucketBits > 24 || len(c.shapes) == 0 {
 		return nil, ErrWeights
 	}
+	c.scored = c.outputs
 	floats := 2*len(c.shapes) + 2*hiddenUnits + c.outputs*(hiddenUnits+2)
 	pieceBytes := pieceCount() * hiddenUnits
 	if len(weights) != fixedHeader+4*floats+pieceBytes+c.outputs<<c.bucketBits {
@@ -96,6 +98,13 @@ func Load(weights string) (*Classifier, error) {
 // Outputs returns the number of outputs.
 func (c *Classifier) Outputs() int { return c.outputs }
 
+// FirstOutput returns a classifier that saves time by leaving the other outputs zero.
+func (c *Classifier) FirstOutput() *Classifier {
+	first := *c
+	first.scored = 1
+	return &first
+}
+
 // logits scores the text that lies between two running totals.
 func (c *Classifier) logits(from, to *totals, offset float32) Logits {
 	norm := float32(1 / math.Sqrt(float64(to.length-from.length+lengthPrior)))
@@ -105,7 +114,7 @@ func (c *Classifier) logits(from, to *totals, offset float32) Logits {
 		hidden[i] = rectified(sum)
 	}
 	var logits Logits
-	for o := range c.outputs {
+	for o := range c.scored {
 		direct := float32(to.direct[o]-from.direct[o]) * c.bucketScale[o] * norm
 		logits[o] = direct + dot(&c.output[o], &hidden) + c.outputBias[o] + offset
 	}

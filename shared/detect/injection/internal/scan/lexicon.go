@@ -1,4 +1,4 @@
-package injection
+package scan
 
 import "unicode/utf8"
 

@@ -1,7 +1,8 @@
-package injection
+package scan
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -42,23 +43,20 @@ const (
 // carry over to languages and phrasings that training never saw.
 type cueTable struct {
 	lexicon lexicon
+	scored  int // the first so many outputs
 	scale   logits
-	weights string // a row of int8 for each bucket
+	weights string // a row of bytes biased by 128 for each bucket
 }
 
-// cue is a concept in a text, with the weight of the features that end with it.
+// cue is a concept in a text. Its weight is that of the features that end with it.
 type cue struct {
 	start, step int
 	concept     concept
-	weights     sums
+	before      sums // the total weight of all earlier cues, which may wrap around
 }
 
-// sums holds a total of weights for each output. As a struct it stays in registers.
-type sums struct{ direct, planted, request int32 }
-
-func (s sums) plus(t sums) sums {
-	return sums{s.direct + t.direct, s.planted + t.planted, s.request + t.request}
-}
+// sums holds a total of weights for each output.
+type sums [outputs]int32
 
 // cueReader finds a text's cues just ahead of the windows that need them.
 type cueReader struct {
@@ -67,24 +65,26 @@ type cueReader struct {
 	pos, step int
 	inClause  bool
 	cues      []cue
+	total     sums
+	// observe, if set, is given the start and the buckets of each cue.
+	observe func(start int, buckets []uint16)
 }
 
-// score returns what cues add to the logits of a window. Ends must not decrease.
-func (r *cueReader) score(start, end int) logits {
+// addTo adds the weight of a window's cues to its logits. Ends must not decrease.
+func (r *cueReader) addTo(l *logits, start, end int) {
 	for r.pos < end {
 		r.advance()
 	}
-	var sum sums
-	count := 0
-	for i := len(r.cues) - 1; i >= 0 && r.cues[i].start >= start; i-- {
-		sum = sum.plus(r.cues[i].weights)
-		count++
+	first := len(r.cues)
+	for first > 0 && r.cues[first-1].start >= start {
+		first--
 	}
-	norm, scale := float32(1/math.Sqrt(float64(count+cuePrior))), &r.table.scale
-	return logits{
-		direct:  float32(sum.direct) * scale[direct] * norm,
-		planted: float32(sum.planted) * scale[planted] * norm,
-		request: float32(sum.request) * scale[request] * norm,
+	if first == len(r.cues) {
+		return
+	}
+	before, norm := &r.cues[first].before, float32(1/math.Sqrt(float64(len(r.cues)-first+cuePrior)))
+	for o := range r.table.scored {
+		l[o] += float32(r.total[o]-before[o]) * r.table.scale[o] * norm
 	}
 }
 
@@ -162,13 +162,15 @@ func (r *cueReader) skipWord() bool {
 
 // add records the term that ends at pos.
 func (r *cueReader) add(start int, b concept) {
-	t := r.table
-	sum := t.weigh(key(alone, b, 0, 0)).plus(t.weigh(key(followed, b, 0, 0) | follower(r.text[r.pos:])<<32))
+	const mostFeatures = 3 + 2*history + history*(history-1)/2
+	buckets := append(make([]uint16, 0, mostFeatures),
+		bucket(key(alone, b, 0, 0)), bucket(key(followed, b, 0, 0)|follower(r.text[r.pos:])<<32))
 	if !r.inClause {
-		sum = sum.plus(t.weigh(key(opening, b, 0, 0)))
+		buckets = append(buckets, bucket(key(opening, b, 0, 0)))
 	}
 	recent := make([]concept, 0, history)
-	for _, earlier := range r.cues[max(len(r.cues)-history, 0):] {
+	for i := max(len(r.cues)-history, 0); i < len(r.cues); i++ {
+		earlier := &r.cues[i]
 		distance, a := r.step-earlier.step, earlier.concept
 		if a == b && distance <= echo {
 			return
@@ -176,10 +178,11 @@ func (r *cueReader) add(start int, b concept) {
 		if distance > reach || a == b {
 			continue
 		}
-		sum = sum.plus(t.weigh(key(pairAt(distance), a, b, 0))).plus(t.weigh(key(unorderedPair, min(a, b), max(a, b), 0)))
+		buckets = append(buckets,
+			bucket(key(pairAt(distance), a, b, 0)), bucket(key(unorderedPair, min(a, b), max(a, b), 0)))
 		for _, third := range recent {
 			low, high := min(a, b, third), max(a, b, third)
-			sum = sum.plus(t.weigh(key(unorderedTriple, low, a+b+third-low-high, high)))
+			buckets = append(buckets, bucket(key(unorderedTriple, low, a+b+third-low-high, high)))
 		}
 		recent = append(recent, a)
 	}
@@ -187,7 +190,11 @@ func (r *cueReader) add(start int, b concept) {
 	if len(r.cues) == 2*keptCues {
 		r.cues = append(r.cues[:0], r.cues[keptCues:]...)
 	}
-	r.cues = append(r.cues, cue{start: start, step: r.step, concept: b, weights: sum})
+	r.cues = append(r.cues, cue{start: start, step: r.step, concept: b, before: r.total})
+	if r.observe != nil {
+		r.observe(start, slices.Clone(buckets))
+	}
+	r.table.weigh(&r.total, buckets)
 }
 
 func pairAt(distance int) uint64 {
@@ -224,7 +231,25 @@ func key(kind uint64, a, b, c concept) uint64 {
 	return kind<<24 | uint64(a)<<16 | uint64(b)<<8 | uint64(c)
 }
 
-func (t *cueTable) weigh(key uint64) sums {
-	row := t.weights[(key*hashMixer>>(64-bucketBits))*outputs:][:outputs]
-	return sums{int32(int8(row[direct])), int32(int8(row[planted])), int32(int8(row[request]))}
+func bucket(key uint64) uint16 { return uint16(key * hashMixer >> (64 - bucketBits)) }
+
+// weigh adds the rows of one cue's buckets to total.
+func (t *cueTable) weigh(total *sums, buckets []uint16) {
+	const bias = 128
+	for o := range t.scored {
+		sum := -bias * int32(len(buckets))
+		for _, b := range buckets {
+			sum += int32(t.weights[int(b)*outputs+o])
+		}
+		total[o] += sum
+	}
+}
+
+// Cues calls observe with the start and the feature buckets of each cue in a prepared text.
+// Training learns the weights of these buckets. terms is the lexicon as training packs it.
+func Cues(terms, text string, observe func(start int, buckets []uint16)) {
+	r := cueReader{table: &cueTable{lexicon: lexicon(terms)}, text: text, observe: observe}
+	for r.pos < len(text) {
+		r.advance()
+	}
 }
