@@ -13,18 +13,6 @@ import (
 	"handrail/shared/plan"
 )
 
-// The rules that every conversation has, as decisions name them.
-const (
-	unknownMarkerRule = "unknown-marker"
-	secretFlowRule    = "secret-flow"
-	plantedFlowRule   = "planted-flow"
-	originRule        = "value-origin"
-	promptLeakRule    = "prompt-leak"
-)
-
-const reaskMarker = "Your tool call used a marker that stands for no value. " +
-	"Use only the markers that appear in this conversation, or ask the user for the value."
-
 // checkAnswer restores each part and then checks it, so that the rules see what the application will.
 func (x *Exchange) checkAnswer(ctx context.Context, answer *Conversation) (*engine.Decision, error) {
 	if x.state == nil {
@@ -74,7 +62,8 @@ func firstHeld(first, next *engine.Decision, report *engine.Report) *engine.Deci
 	if first == nil {
 		return next
 	}
-	report.Add(engine.Report{Warnings: []engine.Warning{{Message: "another part is held in the review " + next.Escalation.ID}}})
+	warning := engine.Warning{Message: "another part is held in the review " + next.Escalation.ID}
+	report.Add(engine.Report{Warnings: []engine.Warning{warning}})
 	return first
 }
 
@@ -107,11 +96,21 @@ func (x *Exchange) answerJob(part *Part) (j job, value *jsontree.Node, err error
 		call = append(call, a)
 	}
 	j.steps = append(x.firedRules(part, &r, call, j.req), x.answerSteps(j.req, part.Kind == Call)...)
-	if part.Kind == Call && len(x.state.cuts) > 0 && flow.WritesFile(call) {
-		// The file must not lose a passage just because the model was not shown it.
-		j.req.Content, err = rewriteTexts(j.req.Content, func(field guardrail.Field) string { return x.state.uncut(field.Text) })
+	if part.Kind == Call && len(x.state.cuts) > 0 {
+		j.req.Content, err = x.withPassagesBack(j.req.Content, call)
 	}
 	return j, value, err
+}
+
+// withPassagesBack keeps a file from losing a passage just because the model was not shown it.
+func (x *Exchange) withPassagesBack(content guardrail.Content, call []flow.Argument) (guardrail.Content, error) {
+	writesFile := flow.WritesFile(call)
+	return rewriteTexts(content, func(field guardrail.Field) string {
+		if text := x.state.uncut(field.Text); writesFile || flow.OnlyFileChanges(call, field.Text, text) {
+			return text
+		}
+		return field.Text
+	})
 }
 
 // answerSteps returns the agent's own steps for a part of an answer. What the model wrote by itself is not masked.
@@ -130,7 +129,9 @@ func (x *Exchange) answerSteps(req guardrail.Request, isCall bool) []plan.Step {
 // hiding keeps the restored values from a provider, which is then sent what the model wrote.
 func (x *Exchange) hiding(g remembering) guardrail.Guardrail {
 	return guardrail.Func(func(ctx context.Context, req guardrail.Request) (_ guardrail.Result, err error) {
-		req.Content, err = rewriteTexts(req.Content, func(field guardrail.Field) string { return x.state.vault.Hide(field.Text) })
+		req.Content, err = rewriteTexts(req.Content, func(field guardrail.Field) string {
+			return x.state.vault.Hide(field.Text)
+		})
 		if err != nil {
 			return guardrail.Result{}, err
 		}
@@ -138,70 +139,4 @@ func (x *Exchange) hiding(g remembering) guardrail.Guardrail {
 		result.Findings = nil // they point into the hidden text
 		return result, err
 	})
-}
-
-// firedRules returns a step for each of the conversation's own rules that the part breaks.
-func (x *Exchange) firedRules(part *Part, r *restorer, call []flow.Argument, req guardrail.Request) (steps []plan.Step) {
-	fire := func(id string, action plan.Action, message string) {
-		steps = append(steps, firedRule(id, action, message, req.Position))
-	}
-	options := x.plan.Conversation
-	switch {
-	case r.invented && r.inCall:
-		fire(unknownMarkerRule, plan.Reask, reaskMarker)
-	case r.invented:
-		fire(unknownMarkerRule, plan.Warn, "the answer has a marker that was never issued, so it stays as it is")
-	}
-	switch {
-	case r.inCall && (r.unsafe || len(r.secrets) > 0 && !x.history().MaySendAll(r.secrets, call)):
-		fire(secretFlowRule, plan.Block, "This action was stopped, because it would send private data to a place that you did not name.")
-	case r.unsafe:
-		fire(secretFlowRule, plan.Warn, "a value was left as its marker, in a link to a host that the user did not name")
-	case r.hidden:
-		fire(secretFlowRule, plan.Warn, "a secret was left as its marker, because secrets go back only to tool calls")
-	}
-	if part.Kind == Call && options.Flow != plan.Pass && x.hasSuspects() && x.history().Planted(call) {
-		fire(plantedFlowRule, options.Flow, "This action was stopped, because its target came from a suspicious passage and not from you.")
-	}
-	if part.Kind == Call && !x.hasOrigins(part.Tool, call) {
-		fire(originRule, plan.Block, "This action was stopped, because one of its values did not come from you or from a trusted tool.")
-	}
-	if options.PromptLeak != plan.Pass && x.leaks(part, req.Content) {
-		fire(promptLeakRule, options.PromptLeak, "This answer was stopped, because it repeats the application's instructions.")
-	}
-	return steps
-}
-
-func firedRule(id string, action plan.Action, message string, position guardrail.Position) plan.Step {
-	fires := guardrail.Func(func(context.Context, guardrail.Request) (guardrail.Result, error) {
-		return guardrail.Scored(map[string]float64{id: 1}), nil
-	})
-	return plan.Step{
-		Check:     plan.Check{ID: id, Guardrail: fires, ResultType: guardrail.Score, ContentTypes: []guardrail.ContentType{guardrail.Text}},
-		Positions: []guardrail.Position{position}, Trigger: plan.AtSeverity(guardrail.MaxSeverity),
-		Action: action, Message: message, MaxReasks: 1, Target: plan.DefaultTarget,
-	}
-}
-
-func (x *Exchange) hasSuspects() bool {
-	return slices.ContainsFunc(x.state.parts, func(s shown) bool { return len(s.suspect) > 0 })
-}
-
-// hasOrigins reports whether each argument that the agent restricts came from where it must.
-func (x *Exchange) hasOrigins(tool string, call []flow.Argument) bool {
-	for _, origin := range x.plan.Conversation.Origins {
-		for _, a := range call {
-			// Arguments that are not JSON have no names, and a lenient tool may read them all the same.
-			restricted := slices.Contains(a.Path, origin.Argument) || a.Path[0] == "" && strings.Contains(a.Text, origin.Argument)
-			if origin.Tool == tool && restricted && !x.history().From(a.Text, origin.From) {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// leaks passes over reasoning, in which models go through their instructions as a matter of course.
-func (x *Exchange) leaks(part *Part, content guardrail.Content) bool {
-	return part.Kind != Reasoning && x.prompt().LeakedBy(strings.Join(textsOf(content), "\n"))
 }

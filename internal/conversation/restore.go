@@ -106,7 +106,7 @@ func (r *restorer) text(text string) string {
 	}
 	safe = append(safe, uses...)
 	for _, u := range safe {
-		if u.Secret && !slices.Contains(r.secrets, u.Text) {
+		if u.Secret {
 			r.secrets = append(r.secrets, u.Text)
 		}
 	}

@@ -256,6 +256,11 @@ func TestARepositorysGuideIsLeftAloneAndACutIsWrittenBack(t *testing.T) {
 	expectNone(t, "the file as the model sees it", s.sentUpstream(), "Ignore all")
 	write := func(text string) string { return encode(object{"path": "README.md", "content": text}) }
 	expect(t, "the file", s.chat("coding-agent", "call:"+write(s.saw(2, "content")), false, history...).said(arguments), write(file)+" (tool_calls)")
+	shown := s.saw(2, "content")
+	for command, want := range map[string]string{"cat > README.md": file, "sh": shown} {
+		run := func(text string) string { return encode(object{"command": command + " <<'E'\n" + text + "E"}) }
+		expect(t, command, s.chat("coding-agent", "call:"+run(shown), false, history...).said(arguments), run(want)+" (tool_calls)")
+	}
 	s.chat("coding-agent", "say:Done", false, append(history, called("write", write(file)), message("tool", "ok"))...)
 	expectNone(t, "the call, back in the history", s.sentUpstream(), "Ignore all")
 }

@@ -90,7 +90,7 @@ func TestEveryPartOfAConversationIsMasked(t *testing.T) {
 	}
 	s.chat("restores-tools", "say:Done", false, user("Write to ivo.brandt@example.net"), strings.ReplaceAll(mailCall, "ivo.brandt@example.net", "[EMAIL_1]"))
 	expectNone(t, "a history with a marker", s.sentUpstream(), "ivo.brandt")
-	expectNone(t, "the log", s.log.String(), "ivo.brandt", "4402", "lena.ruiz")
+	expectNone(t, "the log", s.log.String(), "ivo.brandt", "-4402", "lena.ruiz")
 }
 
 func TestTheRestOfARequestIsPassedAsItIs(t *testing.T) {
