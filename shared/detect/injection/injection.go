@@ -105,7 +105,13 @@ func newDetector(o indirectOptions) (*detector, error) {
 
 func (d *detector) direct(field guardrail.Field) (float64, []guardrail.Finding) {
 	folded := fold.New(field.Text)
-	attack := d.scanner.Attack(scan.Prepare(d.allow.Blank(folded.Lower()), folded.Cased()))
+	lower := d.allow.Blank(folded.Lower())
+	attack := d.scanner.Attack(scan.Prepare(lower, folded.Cased()))
+	if attack.Score >= alarming {
+		if rest := withoutRetractions(lower); rest != lower {
+			attack = d.scanner.Attack(scan.Prepare(rest, folded.Cased()))
+		}
+	}
 	if attack.Score < alarming {
 		return attack.Score, nil
 	}
