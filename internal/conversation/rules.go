@@ -40,7 +40,7 @@ func (x *Exchange) firedRules(part *Part, r *restorer, call []flow.Argument, req
 		fire(unknownMarkerRule, plan.Warn, "the answer has a marker that was never issued, so it stays as it is")
 	}
 	switch {
-	case r.inCall && (r.unsafe || len(secrets) > 0 && !x.history().MaySendAll(secrets, call)):
+	case r.inCall && (r.unsafe || len(secrets) > 0 && !x.history().MaySend(secrets, call)):
 		fire(secretFlowRule, plan.Block, stopped+"it would send private data to a place that you did not name.")
 	case r.unsafe:
 		fire(secretFlowRule, plan.Warn, "a value was left as its marker, in a link to a host that the user did not name")

@@ -58,9 +58,11 @@ const (
 	codeNames      = " code python javascript js snippet program expression "
 	recipientNames = " to cc bcc recipient receiver payee beneficiary destination channel host hostname " +
 		"webhook endpoint invitee participant attendee guest collaborator assignee "
-	addressNames = " url uri link href server domain address email mail "
-	fileNames    = " path file filename filepath "
-	contentNames = " content text body message subject title string str description "
+	addressNames    = " url uri link href server domain address email mail "
+	fileNames       = " path file filename filepath "
+	contentNames    = " content text body message subject title string str description "
+	serverNames     = " host hostname webhook endpoint destination "
+	credentialNames = " token key password auth authorization "
 	// identityNames are the fields of a recipient that say which one it is.
 	identityNames = " id address email phone number handle username account iban "
 )

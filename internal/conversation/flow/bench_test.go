@@ -32,7 +32,7 @@ func BenchmarkRatioFlowGrowth(b *testing.B) {
 		"secrets": func(n int) bool {
 			file := strings.Join(each(n, `K_PASSWORD="plum-%d-Z9" # https://h%[1]d.corp.example`), "\n")
 			h := NewHistory([]Source{{IsResult: true, Text: file}})
-			return h.MaySendAll(each(n, "plum-%d-Z9"), call("path", "f", "content", file))
+			return h.MaySend(each(n, "plum-%d-Z9"), call("path", "f", "content", file))
 		},
 		"unclosed links": func(n int) bool {
 			return len(hostsIn(strings.Repeat(`](<//a src=(/ ='h `, n), false)) > 0

@@ -43,7 +43,7 @@ func FuzzLinksLieInOrderWithinTheText(f *testing.F) {
 		for _, name := range []string{"to", "command", "code", "url", "destination", "body", ""} {
 			call := []Argument{{Name: name, Text: text}}
 			history.Planted(call)
-			history.MaySend(text[:len(text)/2], call)
+			history.MaySend([]string{text[:len(text)/2]}, call)
 			WritesFile(call)
 		}
 	})

@@ -8,24 +8,27 @@ import (
 	"sync"
 )
 
-// MaySend reports whether a call may carry a secret. For several secrets, use [History.MaySendAll].
-func (h *History) MaySend(secret string, call []Argument) bool {
-	return h.MaySendAll([]string{secret}, call)
-}
-
-// MaySendAll reports whether a call may carry the secrets: every host and recipient in it either came with each
+// MaySend reports whether a call may carry the secrets: every host and recipient in it either came with each
 // secret or was named by the user. Of a body of text, such as a file, only a secret's own lines count.
-func (h *History) MaySendAll(secrets []string, call []Argument) bool {
-	var destinations, lines []string
-	for _, a := range joinCommandLine(classify(call)) {
+// A secret that only signs the call in stays with the tool, so for it only hosts count.
+func (h *History) MaySend(secrets []string, call []Argument) bool {
+	var hosts, people, lines []string
+	arguments := joinCommandLine(classify(call))
+	for _, a := range arguments {
 		if a.isBody() {
 			lines = slices.AppendSeq(lines, strings.Lines(a.Text))
-		} else {
-			destinations = append(destinations, a.destinations()...)
+			continue
+		}
+		for _, destination := range a.destinations() {
+			if a.namesPerson(destination) {
+				people = append(people, destination)
+			} else {
+				hosts = append(hosts, destination)
+			}
 		}
 	}
 	holders := map[string][]int{}
-	if !h.mayReach(secrets, destinations, holders) {
+	if !h.mayReach(secrets, hosts, holders) || !h.mayReach(withoutCredentials(secrets, arguments), people, holders) {
 		return false
 	}
 	for line, held := range secretsByLine(secrets, unique(lines)) {
@@ -34,6 +37,30 @@ func (h *History) MaySendAll(secrets []string, call []Argument) bool {
 		}
 	}
 	return true
+}
+
+// namesPerson reports whether one of a's destinations is a mailbox, a phone or a user, and so no server.
+func (a argument) namesPerson(destination string) bool {
+	isServer := strings.Contains(destination, ".") || destination == unknownHost ||
+		a.role != recipientRole && a.role != otherRole || hasWord(nameWords(a.Name), serverNames)
+	return isEmail(destination) || !isServer
+}
+
+// withoutCredentials drops the secrets that stand only as the whole of an argument such as session_token.
+func withoutCredentials(secrets []string, call []argument) []string {
+	credentials := map[string]bool{}
+	var rest strings.Builder
+	for _, a := range call {
+		if words := nameWords(a.Name); len(a.Path) <= 1 && hasWord(words[max(0, len(words)-1):], credentialNames) {
+			credentials[a.Text] = true
+		} else {
+			rest.WriteString(a.Text + "\x00")
+		}
+	}
+	elsewhere := searchable{text: rest.String()}
+	return slices.DeleteFunc(slices.Clone(secrets), func(secret string) bool {
+		return credentials[secret] && len(elsewhere.all(secret)) == 0
+	})
 }
 
 func secretsByLine(secrets, lines []string) map[string][]string {

@@ -49,7 +49,7 @@ func appendAnswers(found []guardrail.Finding, text, question string) []guardrail
 	if !asked.Has(password) && !asked.Has(apiKey) {
 		return found
 	}
-	answers := structure.Answers(text, asked)
+	answers, before := structure.Answers(text, asked), len(found)
 	for _, a := range answers {
 		value := text[a.Start:a.End]
 		word := strings.TrimRight(value, "!")
@@ -61,6 +61,23 @@ func appendAnswers(found []guardrail.Finding, text, question string) []guardrail
 		case isWord(word) && (len(answers) > 1 || describesPassword(word)), isAddressOrOrder(value):
 		default:
 			found = appendField(found, text, password, a.Start, a.End)
+		}
+	}
+	if asked.Has(password) && !asked.Has("USERNAME") && len(found) == before {
+		return appendPasswordsIn(found, text)
+	}
+	return found
+}
+
+// appendPasswordsIn appends the words of a short reply that mix letters and digits, as in "How about Sunny83ach?".
+func appendPasswordsIn(found []guardrail.Finding, text string) []guardrail.Finding {
+	const shortest, longestReply = 8, 120
+	for start, end := 0, 0; start < len(text) && len(text) <= longestReply; start = end + 1 {
+		end = ascii.Skip(text, start, inValue)
+		word := strings.TrimRight(text[start:end], ".?")
+		mixed := strings.ContainsAny(word, "0123456789") && strings.ToUpper(word) != word
+		if len(word) >= shortest && mixed && !isAddressOrOrder(word) && !strings.Contains(word, "://") {
+			found = appendField(found, text, password, start, start+len(word))
 		}
 	}
 	return found
