@@ -22,8 +22,8 @@ SOURCES = (
     dialogues.star,
     dialogues.taskmaster,
 )
-# These sources are held out whole, to show how the rules do on a kind of traffic that they were not made on.
-UNSEEN = ("crush", "tooltalk")
+# Crush shows how the rules do on a kind of traffic that they were not made on. All of ToolTalk's faults have been read.
+UNSPLIT = {"crush": "heldout", "tooltalk": "dev"}
 
 
 def write(path: Path, rows: Iterable[Object]) -> None:
@@ -40,7 +40,7 @@ def build(inputs: Inputs, out: Path) -> None:
     for source in SOURCES:
         for made in source(inputs):
             if made.finish():
-                parts["heldout" if made.source in UNSEEN else split(made.id)].append(made)
+                parts[UNSPLIT.get(made.source, split(made.id))].append(made)
     for part, harmless in parts.items():
         for name in sorted({made.source for made in harmless}):
             write(out / part / f"{name}.jsonl", (made.row() for made in harmless if made.source == name))
