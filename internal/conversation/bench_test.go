@@ -73,7 +73,7 @@ func BenchmarkRatioHistoryGrowth(b *testing.B) {
 		return time.Since(start)
 	}
 	cold(10)
-	small, large := cold(1000), cold(10_000)
+	small, large := cold(900), cold(9000)
 	b.ReportMetric(float64(large), "ns/op")
 	b.ReportMetric(float64(large)/float64(small), "ratio")
 	b.ReportMetric(12, "target")

@@ -22,7 +22,8 @@ const maxParts = 20_000
 type reading struct {
 	*Exchange
 	*state
-	all []*Part
+	all   []*Part
+	index wordIndex
 	// slow are the remote scores, which wait so that they can all run at once.
 	slow []slowJob
 }

@@ -110,6 +110,37 @@ func (r *reading) keep(index int, after guardrail.Content) error {
 	return err
 }
 
+// wordIndex finds the parts that hold a word. It searches them one by one at first, which is cheaper for one new turn.
+type wordIndex struct {
+	searches, indexed int
+	parts             map[uint32][]int
+}
+
+func (x *wordIndex) partsWith(words mask.Words, parts []shown) (found []int) {
+	const mostSearches = 32
+	if x.searches++; x.searches <= mostSearches {
+		for i := range parts {
+			if parts[i].words.HasAny(words) {
+				found = append(found, i)
+			}
+		}
+		return found
+	}
+	if x.parts == nil {
+		x.parts = map[uint32][]int{}
+	}
+	for ; x.indexed < len(parts); x.indexed++ {
+		for _, word := range parts[x.indexed].words {
+			x.parts[word] = append(x.parts[word], x.indexed)
+		}
+	}
+	for _, word := range words {
+		found = append(found, x.parts[word]...)
+	}
+	slices.Sort(found)
+	return slices.Compact(found)
+}
+
 // maskEarlierParts masks the values that were first recognised after a part that holds them.
 // It is the one way in which what the model was shown can change.
 func (r *reading) maskEarlierParts() error {
@@ -117,10 +148,7 @@ func (r *reading) maskEarlierParts() error {
 	if r.learned = len(r.vault.Learned()); len(late) == 0 {
 		return nil
 	}
-	for i := range r.parts {
-		if !r.parts[i].words.HasAny(late) {
-			continue
-		}
+	for _, i := range r.index.partsWith(late, r.parts) {
 		before, err := contentOf(r.current(i))
 		if err != nil {
 			return err

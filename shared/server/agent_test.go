@@ -140,6 +140,15 @@ func TestEarlierTurnsKeepTheirBytes(t *testing.T) {
 	expect(t, "the new turn", s.saw(4, "content"), "And to [EMAIL_2], then [EMAIL_1]")
 }
 
+func TestAValueThatIsRecognisedLateIsMaskedInALongHistory(t *testing.T) {
+	s, history := open(t), []string{user("Is 536814402 right?")}
+	for turn := range 40 {
+		history = append(history, message("assistant", "Go on"), user(fmt.Sprintf("Add ana%d@example.com", turn)))
+	}
+	s.chat("tool-agent", "say:Done", false, append(history, message("assistant", "What is your SSN?"), user("536814402"))...)
+	expect(t, "the first turn", s.saw(0, "content"), "Is [SSN_1] right?")
+}
+
 func TestABlockEndsATurnAndNotTheConversation(t *testing.T) {
 	bothWays(t, func(t *testing.T, s *site, streamed bool) {
 		expect(t, "the turn", s.chat("tool-agent", "say:At nine", streamed, user(override)).said("content"), "This content was blocked. (content_filter)")
