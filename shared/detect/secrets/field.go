@@ -72,13 +72,14 @@ func appendAnswers(found []guardrail.Finding, text, question string) []guardrail
 // appendPasswordsIn appends the words of a short reply that mix letters and digits, as in "How about Sunny83ach?".
 func appendPasswordsIn(found []guardrail.Finding, text string) []guardrail.Finding {
 	const shortest, longestReply = 8, 120
-	for start, end := 0, 0; start < len(text) && len(text) <= longestReply; start = end + 1 {
-		end = ascii.Skip(text, start, inValue)
+	for start := 0; start < len(text) && len(text) <= longestReply; {
+		end := ascii.Skip(text, start, inValue)
 		word := strings.TrimRight(text[start:end], ".?")
 		mixed := strings.ContainsAny(word, "0123456789") && strings.ToUpper(word) != word
 		if len(word) >= shortest && mixed && !isAddressOrOrder(word) && !strings.Contains(word, "://") {
 			found = appendField(found, text, password, start, start+len(word))
 		}
+		start = end + 1
 	}
 	return found
 }
