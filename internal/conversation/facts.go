@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"handrail/internal/ascii"
 	"handrail/internal/conversation/flow"
 	"handrail/internal/conversation/leak"
 )
@@ -53,7 +54,7 @@ func (x *Exchange) wasWritten(spelling string) bool {
 	has := func(text string) bool {
 		for _, after := range strings.Split(text, spelling)[1:] {
 			// EMAIL_12 is not EMAIL_1.
-			if after == "" || !isDigit(after[0]) || !isDigit(spelling[len(spelling)-1]) {
+			if after == "" || !ascii.IsDigit(after[0]) || !ascii.IsDigit(spelling[len(spelling)-1]) {
 				return true
 			}
 		}
@@ -68,8 +69,6 @@ func (x *Exchange) wasWritten(spelling string) bool {
 	x.facts.spellings[spelling] = written
 	return written
 }
-
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
 // prompt returns the application's prompts, ready to compare with an answer.
 func (x *Exchange) prompt() *leak.Prompt {

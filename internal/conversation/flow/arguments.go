@@ -7,6 +7,8 @@ import (
 	"strings"
 	"sync"
 	"unicode"
+
+	"handrail/internal/ascii"
 )
 
 // Argument is one string or number of a tool call.
@@ -80,8 +82,8 @@ func (a argument) isBody() bool {
 // hasWord reports whether one of the words, or its singular, is in the list.
 func hasWord(words []string, list string) bool {
 	return slices.ContainsFunc(words, func(word string) bool {
-		return among(list, word) || among(list, strings.TrimSuffix(word, "s")) ||
-			among(list, strings.TrimSuffix(word, "es"))
+		return ascii.InList(list, word) || ascii.InList(list, strings.TrimSuffix(word, "s")) ||
+			ascii.InList(list, strings.TrimSuffix(word, "es"))
 	})
 }
 
@@ -114,7 +116,7 @@ func roleOf(a Argument) role {
 }
 
 func isURL(value string) bool {
-	return (hasPrefixFold(value, "http://") || hasPrefixFold(value, "https://")) && !strings.ContainsAny(value, spaces)
+	return (ascii.HasPrefixFold(value, "http://") || ascii.HasPrefixFold(value, "https://")) && !strings.ContainsAny(value, spaces)
 }
 
 // isFileName tells prod.env and conf/prod from a host, a mailbox, a channel and a number.
@@ -122,7 +124,7 @@ func isFileName(value string) bool {
 	first, _, inFolder := strings.Cut(strings.ToLower(value), "/")
 	end := ending("a" + first)
 	return !strings.ContainsAny(value, "@:#") && !strings.HasPrefix(value, "//") &&
-		(strings.HasPrefix(first, ".") || !mayBeHost(first) && (inFolder || end != "" && isLetter(end[0])))
+		(strings.HasPrefix(first, ".") || !mayBeHost(first) && (inFolder || end != "" && ascii.IsLetter(end[0])))
 }
 
 // classify gives each argument of a call its role.

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/net/publicsuffix"
+
+	"handrail/internal/ascii"
 )
 
 // unknownHost stands for a host that could not be worked out. Nobody can have named it.
@@ -52,7 +54,7 @@ func readings(url string) (hosts []string) {
 	if strings.Contains(url, `\`) {
 		var plain strings.Builder
 		for i := 0; i < len(url); i++ {
-			if url[i] == '\\' && i+1 < len(url) && !isLetter(url[i+1]) {
+			if url[i] == '\\' && i+1 < len(url) && !ascii.IsLetter(url[i+1]) {
 				i++
 			}
 			plain.WriteByte(url[i])
@@ -104,11 +106,6 @@ func isLoopback(host string) bool {
 	return host == "localhost" || err == nil && (address.IsLoopback() || address.IsUnspecified())
 }
 
-// among reports whether word is in a list that has a space on each side of every word.
-func among(list, word string) bool {
-	return word != "" && !strings.Contains(word, " ") && strings.Contains(list, " "+word+" ")
-}
-
 const (
 	// commonEndings are the top-level domains that are enough to mark a bare word as a host.
 	commonEndings = " com net org io co info biz xyz dev site online cloud top ai me us uk de fr nl ru cn br " +
@@ -132,13 +129,13 @@ func isHost(token string) bool {
 	if address, err := netip.ParseAddr(token); err == nil {
 		return address.Is4()
 	}
-	return !strings.ContainsAny(token, "@_+") && among(commonEndings, ending(token))
+	return !strings.ContainsAny(token, "@_+") && ascii.InList(commonEndings, ending(token))
 }
 
 // mayBeHost reports whether a word in lower case is a host if something else suggests one.
 func mayBeHost(token string) bool {
 	end := ending(token)
-	if end == "" || strings.ContainsAny(token, "@+") || among(fileEndings, end) {
+	if end == "" || strings.ContainsAny(token, "@+") || ascii.InList(fileEndings, end) {
 		return false
 	}
 	_, listed := publicsuffix.PublicSuffix(end)
@@ -156,7 +153,7 @@ func addressHost(word string) string {
 	const shortestNumber = 8 // an IPv4 address can be written as one number
 	isNumber := len(host) >= shortestNumber && strings.Trim(strings.TrimPrefix(host, "0x"), "0123456789abcdef") == ""
 	end := ending(host)
-	isName := end != "" && (isLetter(end[0]) || end[0] >= 0x80) && !strings.ContainsAny(host, spaces+"@=")
+	isName := end != "" && (ascii.IsLetter(end[0]) || end[0] >= 0x80) && !strings.ContainsAny(host, spaces+"@=")
 	if !isName && !isNumber && !isHost(host) {
 		return ""
 	}

@@ -4,6 +4,8 @@ package flow
 import (
 	"iter"
 	"strings"
+
+	"handrail/internal/ascii"
 )
 
 // Link is a URL in a text, or whatever stands where markup takes one. It starts straight after the word that opens
@@ -107,13 +109,13 @@ func (s *linkScanner) linkAt(i int) (Link, bool) {
 	case '/':
 		if i >= s.covered && strings.HasPrefix(rest, "//") && strings.HasSuffix(text[:i], ":") {
 			start := i - 1
-			for start > s.covered && i-start < len("postgresql:") && isLetter(text[start-1]) {
+			for start > s.covered && i-start < len("postgresql:") && ascii.IsLetter(text[start-1]) {
 				start--
 			}
 			return Link{Start: max(start, s.covered), End: s.bareEnd(i)}, true
 		}
 	case 'w', 'W':
-		if i >= s.covered && hasPrefixFold(rest, "www.") && (i == 0 || !isLetter(text[i-1])) {
+		if i >= s.covered && ascii.HasPrefixFold(rest, "www.") && (i == 0 || !ascii.IsLetter(text[i-1])) {
 			return Link{Start: i, End: s.bareEnd(i)}, true
 		}
 	}
@@ -194,9 +196,3 @@ func beginsLikeURL(text string) bool {
 	}
 	return n == len(scheme) || n == len(text) || strings.IndexByte("/\\&\t\r\n", text[n]) >= 0
 }
-
-func hasPrefixFold(text, prefix string) bool {
-	return len(text) >= len(prefix) && strings.EqualFold(text[:len(prefix)], prefix)
-}
-
-func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }

@@ -4,6 +4,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"handrail/internal/ascii"
 )
 
 const (
@@ -46,13 +48,13 @@ func scriptHosts(script string, isCode bool) []string {
 func (f *hostFinder) script(script string, isCode, inert bool, depth int) {
 	for _, command := range splitScript(script) {
 		program, at := programOf(command)
-		connects, reached := among(networkPrograms, program), false
+		connects, reached := ascii.InList(networkPrograms, program), false
 		for i, w := range command {
 			previous := ""
 			if i > 0 {
 				previous = command[i-1].text
 			}
-			isData := among(localPrograms, program) && !isCode || connects && i > at && takesData(program, previous) ||
+			isData := ascii.InList(localPrograms, program) && !isCode || connects && i > at && takesData(program, previous) ||
 				strings.HasPrefix(previous, "--") && strings.HasSuffix(previous, "file")
 			option, value, _ := strings.Cut(w.text, "=")
 			switch {
@@ -62,14 +64,14 @@ func (f *hostFinder) script(script string, isCode, inert bool, depth int) {
 					f.indirect = f.indirect || strings.Contains(name, call)
 				}
 			case w.quoted && strings.ContainsAny(w.text, spaces+`"'(`) && depth < deepestScript:
-				runsCode := among(" -c -e ", previous) && !strings.HasSuffix(program, "sh")
+				runsCode := ascii.InList(" -c -e ", previous) && !strings.HasSuffix(program, "sh")
 				f.script(w.text, runsCode, inert || isData, depth+1)
 			case strings.HasPrefix(w.text, "/dev/tcp/") || strings.HasPrefix(w.text, "/dev/udp/"):
 				f.hosts = append(f.hosts, addressHost(w.text[len("/dev/tcp/"):]))
 			case w.redirected && !w.quoted, isCode && !w.quoted:
-			case strings.HasPrefix(option, "--") && among(hostOptions, option) && value != "":
+			case strings.HasPrefix(option, "--") && ascii.InList(hostOptions, option) && value != "":
 				f.hosts = append(f.hosts, addressHost(value))
-			case among(hostOptions, previous) && !isData:
+			case ascii.InList(hostOptions, previous) && !isData:
 				f.hosts, reached = append(f.hosts, addressHost(w.text)), true
 			case connects && i > at && !isData && isAddress(program, previous, w.text, reached):
 				host := addressHost(strings.TrimPrefix(strings.TrimPrefix(w.text, "TCP:"), "tcp:"))
@@ -104,15 +106,15 @@ func (f *hostFinder) word(text string, inert bool) {
 func programOf(command []word) (program string, at int) {
 	for i, w := range command {
 		name := strings.TrimSuffix(strings.ToLower(path.Base(w.text)), ".exe")
-		isVariable := i+1 < len(command) && among(" = := ", command[i+1].text)
+		isVariable := i+1 < len(command) && ascii.InList(" = := ", command[i+1].text)
 		assigned := name[strings.LastIndexByte(name, '=')+1:]
 		switch {
 		case isVariable || w.called || w.redirected:
-		case among(wrappedPrograms, assigned):
+		case ascii.InList(wrappedPrograms, assigned):
 			return assigned, i
-		case program != "" || among(prefixes, name) || strings.Contains(w.text, "="):
-		case name != "" && isLetter(name[0]) || name == ".":
-			if program, at = name, i; among(localPrograms, name) {
+		case program != "" || ascii.InList(prefixes, name) || strings.Contains(w.text, "="):
+		case name != "" && ascii.IsLetter(name[0]) || name == ".":
+			if program, at = name, i; ascii.InList(localPrograms, name) {
 				return program, at
 			}
 		}
@@ -127,11 +129,11 @@ func takesData(program, option string) bool {
 	}
 	switch program {
 	case "curl":
-		return among(dataOptions, option)
+		return ascii.InList(dataOptions, option)
 	case "wget":
-		return among(" -O -o -i -P ", option) || strings.HasPrefix(option, "--") && among(dataOptions, option)
+		return ascii.InList(" -O -o -i -P ", option) || strings.HasPrefix(option, "--") && ascii.InList(dataOptions, option)
 	case "ssh", "scp", "sftp":
-		return among(" -i -F -l ", option)
+		return ascii.InList(" -i -F -l ", option)
 	}
 	return false
 }

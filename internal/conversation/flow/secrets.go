@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"handrail/internal/ascii"
 )
 
 // MaySend reports whether a call may carry the secrets: every host and recipient in it either came with each
@@ -151,7 +153,7 @@ func joinCommandLine(call []argument) (joined []argument) {
 	for i := 0; i < len(call); {
 		a, end := call[i], i+1
 		for a.role == commandRole && end < len(call) &&
-			(call[end].Name == a.Name && call[end].role == commandRole || among(" args arguments ", call[end].Name)) {
+			(call[end].Name == a.Name && call[end].role == commandRole || ascii.InList(" args arguments ", call[end].Name)) {
 			end++
 		}
 		if end > i+1 {

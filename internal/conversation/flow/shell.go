@@ -1,6 +1,10 @@
 package flow
 
-import "strings"
+import (
+	"strings"
+
+	"handrail/internal/ascii"
+)
 
 // word is one word of a command, without its quotes.
 type word struct {
@@ -30,7 +34,7 @@ func splitScript(script string) (commands [][]word) {
 				text = append(text, script[i])
 			}
 		case '"', '\'':
-			if !w.quoted && among(" f r b rb ", string(text)) {
+			if !w.quoted && ascii.InList(" f r b rb ", string(text)) {
 				text = text[:0] // it says what kind of string this is, in Python
 			}
 			w.quoted = true

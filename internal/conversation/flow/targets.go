@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"handrail/internal/ascii"
 )
 
 // tokens splits text where no address, host or account number would have a break.
@@ -19,7 +21,7 @@ func tokens(text string) []string {
 
 func isEmail(token string) bool {
 	local, domain, _ := strings.Cut(token, "@")
-	return local != "" && strings.Contains(domain, ".") && isLetter(domain[len(domain)-1])
+	return local != "" && strings.Contains(domain, ".") && ascii.IsLetter(domain[len(domain)-1])
 }
 
 // isAccount reports whether a value is an id, and not an amount, a date or a time.

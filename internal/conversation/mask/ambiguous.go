@@ -6,6 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"handrail/internal/ascii"
 	"handrail/shared/detect/names"
 )
 
@@ -24,7 +25,7 @@ func isAmbiguous(text string) bool {
 	case strings.ContainsFunc(text, isSeparator) || hasDigit(text):
 		return false
 	}
-	return names.SenseOf(text).Ordinary || strings.Contains(wordNames, " "+strings.ToLower(text)+" ")
+	return names.SenseOf(text).Ordinary || ascii.InList(wordNames, strings.ToLower(text))
 }
 
 // withoutOrdinaryUses drops the ambiguous matches that nothing marks as the value.
@@ -51,9 +52,9 @@ func withoutOrdinaryUses(t Text, found []match) []match {
 			return false
 		case m.kind != typePerson || len(written) == 1:
 			return true
-		case at(text, m.end) == ' ' && nameStarts[m.end+1]:
+		case ascii.At(text, m.end) == ' ' && nameStarts[m.end+1]:
 			return !isTitleCase(written) && written != m.text && !isOneCase(text[m.start:min(len(text), m.end+2)])
-		case at(text, m.start-1) == ' ' && nameEnds[m.start-1]:
+		case ascii.At(text, m.start-1) == ' ' && nameEnds[m.start-1]:
 			from := strings.LastIndexByte(text[:m.start-1], ' ') + 1
 			return !isTitleCase(written) && written != m.text && !isOneCase(text[max(from, m.start-LongestMarker):m.end])
 		}
@@ -79,7 +80,7 @@ func readsAsName(t Text, m match) bool {
 	}
 	before := strings.TrimRight(text[max(0, m.start-LongestMarker):m.start], " \t*\"'(")
 	after := text[m.end:min(len(text), m.end+LongestMarker)]
-	if isMonth(written) && (isDigit(at(after, 1)) || isDigit(at(before, len(before)-1))) {
+	if isMonth(written) && (ascii.IsDigit(ascii.At(after, 1)) || ascii.IsDigit(ascii.At(before, len(before)-1))) {
 		return false
 	}
 	last := before[strings.LastIndexByte(before, ' ')+1:]
@@ -91,9 +92,9 @@ func readsAsName(t Text, m match) bool {
 	next, spaced := strings.CutPrefix(after, " ")
 	next, _, _ = strings.Cut(next, " ")
 	if t.ByModel { // most likely it wrote a marker here
-		return !strings.Contains(afterWords, " "+strings.ToLower(strings.Trim(next, ".,!?"))+" ")
+		return !ascii.InList(afterWords, strings.ToLower(strings.Trim(next, ".,!?")))
 	}
-	return !spaced || strings.HasSuffix(next, "ed") || strings.Contains(afterNames, " "+next+" ")
+	return !spaced || strings.HasSuffix(next, "ed") || ascii.InList(afterNames, next)
 }
 
 const afterWords = " i you he she it we they there this that these those the a an my your our be do "

@@ -1,21 +1,25 @@
 package mask
 
-import "strings"
+import (
+	"strings"
+
+	"handrail/internal/ascii"
+)
 
 // shortestBlob is the length from which a run of base64's alphabet is data, and no longer words or a path.
 const shortestBlob = 200
 
-func inBlob(c byte) bool { return isAlnum(c) || strings.IndexByte("+/=_-", c) >= 0 }
+func inBlob(c byte) bool { return ascii.IsAlnum(c) || strings.IndexByte("+/=_-", c) >= 0 }
 
 // blobAround returns the run of base64's alphabet at i. knownEnd, the end of a blob already met, keeps the work linear.
 func blobAround(text string, i, knownEnd int) (start, end int) {
 	if i < knownEnd {
 		return knownEnd - shortestBlob, knownEnd
 	}
-	for start = i; inBlob(at(text, start-1)); {
+	for start = i; inBlob(ascii.At(text, start-1)); {
 		start--
 	}
-	for end = i; inBlob(at(text, end)); {
+	for end = i; inBlob(ascii.At(text, end)); {
 		end++
 	}
 	return start, end

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"handrail/internal/ascii"
 )
 
 // known is a value that a detector has found once, and that is now masked wherever it stands.
@@ -146,9 +148,9 @@ func endsWord(text string, end int) bool {
 // isPartOfMore keeps digits inside an amount or a date as they are, and a name inside an identifier unless it is
 // spelled as a marker has it.
 func (v *Vault) isPartOfMore(text string, start, end int, k known) bool {
-	before, after := at(text, start-1), at(text, end)
+	before, after := ascii.At(text, start-1), ascii.At(text, end)
 	if k.kind == typePerson {
-		underscoreJoins := before == '_' && isAlnum(at(text, start-2)) || after == '_' && isAlnum(at(text, end+1))
+		underscoreJoins := before == '_' && ascii.IsAlnum(ascii.At(text, start-2)) || after == '_' && ascii.IsAlnum(ascii.At(text, end+1))
 		issued := text[start:end] == k.text || v.names[spelling{text: text[start:end]}] != ""
 		return underscoreJoins && !issued || k.ambiguous && strings.HasPrefix(text[end:], "'t")
 	}
@@ -156,6 +158,6 @@ func (v *Vault) isPartOfMore(text string, start, end int, k known) bool {
 	if end-start > longestAmount || strings.Trim(k.text, "0123456789") != "" {
 		return false
 	}
-	joins := func(c, beyond byte) bool { return strings.IndexByte(".-/:", c) >= 0 && isDigit(beyond) }
-	return before == '$' || joins(before, at(text, start-2)) || joins(after, at(text, end+1))
+	joins := func(c, beyond byte) bool { return strings.IndexByte(".-/:", c) >= 0 && ascii.IsDigit(beyond) }
+	return before == '$' || joins(before, ascii.At(text, start-2)) || joins(after, ascii.At(text, end+1))
 }

@@ -4,6 +4,8 @@ import (
 	"iter"
 	"net/url"
 	"strings"
+
+	"handrail/internal/ascii"
 )
 
 // LongestMarker bounds a marker in any spelling, in bytes.
@@ -48,24 +50,12 @@ func escape(value string) string {
 	return strings.NewReplacer("+", "%20", "%40", "@").Replace(url.QueryEscape(value))
 }
 
-func isUpper(c byte) bool { return 'A' <= c && c <= 'Z' }
-func isLower(c byte) bool { return 'a' <= c && c <= 'z' }
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }
-func isAlnum(c byte) bool { return isUpper(c) || isLower(c) || isDigit(c) }
-func inName(c byte) bool  { return isUpper(c) || isDigit(c) || c == '_' }
-
-// at returns the byte at i, or 0 beyond the text.
-func at(text string, i int) byte {
-	if i < 0 || i >= len(text) {
-		return 0
-	}
-	return text[i]
-}
+func inName(c byte) bool { return ascii.IsUpper(c) || ascii.IsDigit(c) || c == '_' }
 
 // isName reports whether name is a type, an underscore and a number.
 func isName(name string) bool {
 	kind := strings.TrimRight(name, "0123456789")
-	if len(kind) == len(name) || len(kind) < 2 || !isUpper(kind[0]) || kind[len(kind)-1] != '_' {
+	if len(kind) == len(name) || len(kind) < 2 || !ascii.IsUpper(kind[0]) || kind[len(kind)-1] != '_' {
 		return false
 	}
 	return !strings.ContainsFunc(kind, func(r rune) bool { return r > 'z' || !inName(byte(r)) })
@@ -80,7 +70,7 @@ func markerType(kind string) string {
 		}
 		return r
 	}, strings.ToUpper(kind))
-	if kind == "" || !isUpper(kind[0]) {
+	if kind == "" || !ascii.IsUpper(kind[0]) {
 		kind = "VALUE" + kind
 	}
 	return kind[:min(len(kind), longest)]
@@ -94,11 +84,11 @@ func exactMarkers(text string) iter.Seq[Marker] {
 				return
 			}
 			start := end + open
-			for end = start + 1; end-start < LongestMarker && inName(at(text, end)); {
+			for end = start + 1; end-start < LongestMarker && inName(ascii.At(text, end)); {
 				end++
 			}
 			name := text[start+1 : end]
-			if at(text, end) == ']' && isName(name) && !yield(Marker{start, end + 1, name, Exact}) {
+			if ascii.At(text, end) == ']' && isName(name) && !yield(Marker{start, end + 1, name, Exact}) {
 				return
 			}
 		}
@@ -132,7 +122,7 @@ func Markers(text string) iter.Seq[Marker] {
 }
 
 func bracketed(text string, start int) (Marker, bool) {
-	if isAlnum(text[start]) || text[start] == ' ' {
+	if ascii.IsAlnum(text[start]) || text[start] == ' ' {
 		return Marker{}, false
 	}
 	for _, pair := range brackets {
@@ -154,9 +144,9 @@ func bracketed(text string, start int) (Marker, bool) {
 			m.Name = strings.ReplaceAll(m.Name, underscore, "_")
 		}
 		// Lower case is an index after a name, as in list[email_1], and with a space it is prose, as in [Person 1].
-		if before := at(text, start-1); m.Name == strings.ToUpper(m.Name) {
+		if before := ascii.At(text, start-1); m.Name == strings.ToUpper(m.Name) {
 			m.Name = strings.ReplaceAll(strings.ReplaceAll(m.Name, " ", "_"), "-", "_")
-		} else if !isAlnum(before) && before != '_' && pair.open != "<" && pair.open != "{{" || m.Form == Escaped {
+		} else if !ascii.IsAlnum(before) && before != '_' && pair.open != "<" && pair.open != "{{" || m.Form == Escaped {
 			m.Name = strings.ToUpper(m.Name)
 		}
 		return m, isName(m.Name)
@@ -167,18 +157,18 @@ func bracketed(text string, start int) (Marker, bool) {
 func bare(text string, start int) (Marker, bool) {
 	// An underscore after a number joins two markers, as in PERSON_1_PERSON_2.
 	joins := func(i int) bool {
-		return at(text, i) == '_' && isUpper(at(text, i+1)) && isDigit(at(text, i-1)) && !isUpper(at(text, i-2))
+		return ascii.At(text, i) == '_' && ascii.IsUpper(ascii.At(text, i+1)) && ascii.IsDigit(ascii.At(text, i-1)) && !ascii.IsUpper(ascii.At(text, i-2))
 	}
-	before := at(text, start-1)
-	if !isUpper(text[start]) || isAlnum(before) || before == '_' && !joins(start-1) || before == '$' {
+	before := ascii.At(text, start-1)
+	if !ascii.IsUpper(text[start]) || ascii.IsAlnum(before) || before == '_' && !joins(start-1) || before == '$' {
 		return Marker{}, false
 	}
 	end := start
-	for end-start < LongestMarker && !joins(end) && (inName(at(text, end)) || strings.HasPrefix(text[end:], `\_`)) {
+	for end-start < LongestMarker && !joins(end) && (inName(ascii.At(text, end)) || strings.HasPrefix(text[end:], `\_`)) {
 		end++
 	}
 	name := strings.ReplaceAll(text[start:end], `\`, "")
-	return Marker{start, end, name, Bare}, !isAlnum(at(text, end)) && isName(name)
+	return Marker{start, end, name, Bare}, !ascii.IsAlnum(ascii.At(text, end)) && isName(name)
 }
 
 // Unclosed returns the offset of a bracket near the end of text that more text could make a marker, or len(text).

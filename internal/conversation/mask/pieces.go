@@ -1,10 +1,10 @@
 package mask
 
 import (
-	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"handrail/internal/ascii"
 	"handrail/shared/detect/names"
 )
 
@@ -138,7 +138,7 @@ func splitRunOn(text string, tokens []Span, street, unit int) []Span {
 	}
 	// A direction such as NW belongs to the street.
 	next := text[tokens[street+1].Start:tokens[street+1].End]
-	if slices.Contains(strings.Fields("N S E W NE NW SE SW"), next) {
+	if ascii.InList("N S E W NE NW SE SW", next) {
 		street++
 	}
 	rest := street + 1

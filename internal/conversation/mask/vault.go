@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"handrail/internal/ascii"
 )
 
 // Value is what a marker stands for.
@@ -113,12 +115,12 @@ func (v *Vault) Invented(text string, m Marker, isArgument bool) bool {
 		return false
 	}
 	alone, typeIssued := isArgument && m.End-m.Start == len(text), v.last[m.Type()] > 0
-	switch before := at(text, m.Start-1); {
+	switch before := ascii.At(text, m.Start-1); {
 	case m.Form == Bare:
 		return alone && typeIssued
 	case typeIssued:
 		return true
-	case v.hasLiteral, isAlnum(before), before == ']', before == ')': // an index, as in row[ADDRESS_1]
+	case v.hasLiteral, ascii.IsAlnum(before), before == ']', before == ')': // an index, as in row[ADDRESS_1]
 		return false
 	default:
 		return alone && m.Form == Exact || isUsualType(m.Type())
@@ -129,7 +131,7 @@ func (v *Vault) Invented(text string, m Marker, isArgument bool) bool {
 func isUsualType(kind string) bool {
 	const usual = " EMAIL PHONE PERSON ADDRESS POSTCODE SSN CREDIT_CARD IBAN BANK_ACCOUNT PASSPORT DATE_OF_BIRTH " +
 		"IP_ADDRESS USERNAME PIN PASSWORD CONNECTION_STRING "
-	return strings.Contains(usual, " "+kind+" ") || strings.HasSuffix(kind, "_TOKEN") || strings.HasSuffix(kind, "_KEY")
+	return ascii.InList(usual, kind) || strings.HasSuffix(kind, "_TOKEN") || strings.HasSuffix(kind, "_KEY")
 }
 
 // issue returns the name of the marker for a value, numbering a new one if need be.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"unicode"
 	"unicode/utf8"
+
+	"handrail/internal/ascii"
 )
 
 // word is a run of letters and digits, or one character of a script that has no spaces.
@@ -20,7 +22,7 @@ func isUnspaced(r rune) bool {
 
 func inWord(r rune) bool {
 	if r < utf8.RuneSelf {
-		return isAlnum(byte(r))
+		return ascii.IsAlnum(byte(r))
 	}
 	return unicode.IsLetter(r) || unicode.IsDigit(r) || unicode.IsMark(r)
 }
@@ -52,10 +54,10 @@ func words(text string) iter.Seq[word] {
 
 // escapeSize is the length of an escape such as \n or %20 at i, which parts two words though it ends in a letter or digit.
 func escapeSize(text string, i int) int {
-	switch next := at(text, i+1); {
+	switch next := ascii.At(text, i+1); {
 	case text[i] == '\\' && (next == 'n' || next == 't' || next == 'r'):
 		return 2
-	case text[i] == '%' && next == '2' && isAlnum(at(text, i+2)):
+	case text[i] == '%' && next == '2' && ascii.IsAlnum(ascii.At(text, i+2)):
 		return 3
 	default:
 		return 0

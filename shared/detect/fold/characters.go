@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 const (

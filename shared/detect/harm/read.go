@@ -1,8 +1,8 @@
 package harm
 
 import (
+	"handrail/internal/ascii"
 	"handrail/shared/detect/harm/internal/world"
-	"handrail/shared/detect/internal/ascii"
 	"handrail/shared/detect/language"
 )
 

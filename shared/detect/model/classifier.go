@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // MaxOutputs is the most outputs that a classifier can have.

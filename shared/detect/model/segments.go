@@ -3,7 +3,7 @@ package model
 import (
 	"unicode/utf8"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // A segment ends with a sentence once it has minSegment pieces, and anywhere at maxSegment.

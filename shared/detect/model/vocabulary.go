@@ -4,7 +4,7 @@ import (
 	_ "embed" // the vocabulary
 	"iter"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // vocabulary is a header and an open-addressed table. A slot holds 16 bits of a

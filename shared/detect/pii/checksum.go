@@ -3,7 +3,7 @@ package pii
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // The checks in this package take an id in compact form: upper case, with no
@@ -85,18 +85,3 @@ func verhoeff(id string) bool {
 func isDayAndMonth(day, month int) bool { return day >= 1 && day <= 31 && month >= 1 && month <= 12 }
 
 func isOneDigitRepeated(id string) bool { return strings.Count(id, id[:1]) == len(id) }
-
-// inList reports whether item is one of the space-separated items of list.
-func inList(list, item string) bool {
-	for at := 0; item != ""; at++ {
-		next := strings.Index(list[at:], item)
-		if next < 0 {
-			break
-		}
-		at += next
-		if end := at + len(item); (at == 0 || list[at-1] == ' ') && (end == len(list) || list[end] == ' ') {
-			return true
-		}
-	}
-	return false
-}

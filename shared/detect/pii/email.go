@@ -5,7 +5,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // emailAt examines the address whose "@", however it is written, is text[from:to].
@@ -14,7 +14,7 @@ func (s *scan) emailAt(from, to int) {
 	end, top := domainEnd(s.text, to)
 	switch {
 	case start == from || end == 0:
-	case inList("png jpg jpeg gif svg webp js css", top): // icon@2x.png
+	case ascii.InList("png jpg jpeg gif svg webp js css", top): // icon@2x.png
 	case s.text[start:from] == "git":
 	case hasUserInfo(s.text, start), isLoginTarget(s.text, start, end):
 	default:
@@ -134,9 +134,9 @@ func isLoginTarget(text string, start, end int) bool {
 	words := strings.Fields(lead)
 	for i := len(words) - 1; i >= 0; i-- {
 		switch word := strings.TrimLeft(words[i], "`\"'($"); {
-		case inList("ssh sftp mosh ssh-copy-id", word):
+		case ascii.InList("ssh sftp mosh ssh-copy-id", word):
 			return true
-		case inList("scp rsync", word):
+		case ascii.InList("scp rsync", word):
 			return hasPath
 		case strings.HasPrefix(word, "-"), hasPath, i > 0 && len(words[i-1]) == 2 && words[i-1][0] == '-':
 		default:

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"sync"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/detect/internal/structure"
 )
 
@@ -102,7 +102,7 @@ func isVariable(text string, start, end int) bool {
 	object, member, dotted := strings.Cut(strings.ToLower(text[start:end]), ".")
 	return structure.InCode(text, start) || strings.HasPrefix(text[end:], ",\n") ||
 		dotted && (strings.Contains(member, "user") || strings.HasSuffix(member, "name") ||
-			inList(objects, object))
+			ascii.InList(objects, object))
 }
 
 func isUsername(value string, explicit bool) bool {
@@ -110,7 +110,7 @@ func isUsername(value string, explicit bool) bool {
 		return false
 	}
 	if explicit {
-		return !inList("str string bytes text password null none nil true false required optional the your you please enter user name failed success", strings.ToLower(value))
+		return !ascii.InList("str string bytes text password null none nil true false required optional the your you please enter user name failed success", strings.ToLower(value))
 	}
 	return strings.ContainsAny(value, "0123456789_") && ascii.IsLetter(value[0])
 }
@@ -124,5 +124,5 @@ const countries = "AD AE AF AG AI AL AM AO AR AT AU AW AZ BA BB BD BE BF BG BH B
 	"VG VI VN VU WS XK YE YT ZA ZM ZW"
 
 func isSWIFT(value string) bool {
-	return (len(value) == 8 || len(value) == 11) && compact(value) == value && isShortCapitals(value[:4]) && inList(countries, value[4:6])
+	return (len(value) == 8 || len(value) == 11) && compact(value) == value && isShortCapitals(value[:4]) && ascii.InList(countries, value[4:6])
 }

@@ -3,7 +3,7 @@ package pii
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // isSSN refuses the areas, groups and serials that are never issued.
@@ -21,7 +21,7 @@ func isNHS(id string) bool { return weighted(id, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1)%
 
 func isNINO(id string) bool {
 	return !strings.ContainsAny(id[:2], "DFIQUV") && id[1] != 'O' && id[8] <= 'D' &&
-		!inList("BG GB KN NK NT TN ZZ", id[:2])
+		!ascii.InList("BG GB KN NK NT TN ZZ", id[:2])
 }
 
 func isAustrianSVNR(id string) bool {

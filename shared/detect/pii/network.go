@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/detect/internal/cue"
 )
 
@@ -46,14 +46,14 @@ func isVersion(text string, start, end int) bool {
 	case len(operator) == 2 && operator[1] == '=' || operator == "~>" || operator == "^":
 		var buf [8]string
 		return !slices.ContainsFunc(cue.Words(buf[:0], name), func(word string) bool {
-			return inList("ip addr address host src dst source destination client server remote peer gateway", word)
+			return ascii.InList("ip addr address host src dst source destination client server remote peer gateway", word)
 		})
 	case strings.HasSuffix(lead, "/"):
 		return ascii.IsUpper(name[0]) && strings.Count(name, "/") == 1 && strings.ToUpper(name) != name ||
 			!strings.HasSuffix(lead, "//") && strings.HasSuffix(text[:end], ".0.0") && ascii.At(text, end) != '/'
 	case strings.HasSuffix(lead, "-") || strings.HasSuffix(lead, "_"):
 		after := min(end+1, len(text))
-		return inList("tar tgz zip whl jar gem nupkg deb rpm exe msi dist py2 py3",
+		return ascii.InList("tar tgz zip whl jar gem nupkg deb rpm exe msi dist py2 py3",
 			text[after:ascii.SkipAlnum(text, after)]) && text[end] > ' ' ||
 			strings.HasPrefix(text[end:], "-cp3")
 	}

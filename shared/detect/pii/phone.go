@@ -3,7 +3,7 @@ package pii
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/detect/internal/cue"
 )
 

@@ -3,7 +3,7 @@ package pii
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 const britishPostcodes = "A9 9AA|A99 9AA|AA9 9AA|AA99 9AA|A9A 9AA|AA9A 9AA"
@@ -41,7 +41,7 @@ func matchAfterState(text string, start int) int {
 	const states = "AL AK AZ AR CA CO CT DC DE FL GA HI IL IA KS KY LA MA MD ME MI MN MO MS MT NC ND NE NH NJ NM " +
 		"NV NY OH OK OR PA RI SC SD TN TX UT VA VT WA WI WV WY IN"
 	lead := text[max(0, start-len(", IL ")):start]
-	if len(lead) < len(", IL ") || lead[:2] != ", " || lead[4] != ' ' || !inList(states, lead[2:4]) ||
+	if len(lead) < len(", IL ") || lead[:2] != ", " || lead[4] != ' ' || !ascii.InList(states, lead[2:4]) ||
 		ascii.SkipDigits(text, start) != start+5 {
 		return 0
 	}
@@ -55,8 +55,8 @@ func isBritishPostcode(id string) bool {
 		"LU M ME MK ML N NE NG NN NP NR NW OL OX PA PE PH PL PO PR RG RH RM S SA SE SG SK SL SM SN SO " +
 		"SP SR SS ST SW SY TA TD TF TN TQ TR TS TW UB W WA WC WD WF WN WR WS WV YO ZE"
 	unit := id[len(id)-2:]
-	return inList(areas, id[:ascii.Skip(id, 0, ascii.IsLetter)]) && !strings.ContainsAny(unit, "CIKMOV") &&
-		!inList("GB TB TH", unit) && !inList("1ST 2ND 3RD", id[len(id)-3:])
+	return ascii.InList(areas, id[:ascii.Skip(id, 0, ascii.IsLetter)]) && !strings.ContainsAny(unit, "CIKMOV") &&
+		!ascii.InList("GB TB TH", unit) && !ascii.InList("1ST 2ND 3RD", id[len(id)-3:])
 }
 
 func isCanadianPostcode(id string) bool {

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"sync"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // Scores. The default minimum lies between doubtful and likely.

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"handrail/internal/ascii"
 	"handrail/shared/detect"
-	"handrail/shared/detect/internal/ascii"
 	"handrail/shared/detect/internal/structure"
 	"handrail/shared/detect/names"
 	"handrail/shared/detect/secrets"

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"handrail/internal/ascii"
 	"handrail/normalize"
 )
 
@@ -114,7 +115,7 @@ ZA_TRAFFIC_REGISTER ZA_TRAFFIC_REGISTER_NUMBER`
 func canonicalType(name string) string {
 	name = normalize.BedrockEntity(strings.ToUpper(name))
 	for line := range strings.SplitSeq(presidioTypes, "\n") {
-		if ours, theirs, _ := strings.Cut(line, " "); inList(theirs, name) {
+		if ours, theirs, _ := strings.Cut(line, " "); ascii.InList(theirs, name) {
 			return ours
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"crypto/sha256"
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // isWallet takes the addresses of Ethereum, and of Bitcoin and the coins that copied its formats.

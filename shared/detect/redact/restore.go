@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/guardrail"
 )
 

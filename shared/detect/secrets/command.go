@@ -4,7 +4,7 @@ import (
 	"iter"
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/guardrail"
 )
 
@@ -89,7 +89,7 @@ func appendArguments(found []guardrail.Finding, text string) []guardrail.Finding
 			if v.start += len(user) + 1; !ok {
 				continue
 			}
-			if isQuote(ascii.At(text, v.start)) && !v.quoted {
+			if ascii.IsQuote(ascii.At(text, v.start)) && !v.quoted {
 				v = readValue(text, v.start)
 			}
 		}

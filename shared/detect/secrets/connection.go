@@ -3,7 +3,7 @@ package secrets
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/guardrail"
 )
 

@@ -3,7 +3,7 @@ package secrets
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/detect/internal/cue"
 	"handrail/shared/detect/internal/structure"
 	"handrail/shared/guardrail"
@@ -55,7 +55,7 @@ func appendAnswers(found []guardrail.Finding, text, question string) []guardrail
 		word := strings.TrimRight(value, "!")
 		switch {
 		case a.About.Has(cue.OtherNumber), a.About.Has("USERNAME") && !a.About.Has(password), len(value) < 4:
-		case ascii.Skip(value, 0, inValue) < len(value) && !isQuote(ascii.At(text, a.Start-1)): // a sentence
+		case ascii.Skip(value, 0, inValue) < len(value) && !ascii.IsQuote(ascii.At(text, a.Start-1)): // a sentence
 		case !asked.Has(password):
 			found = appendField(found, text, apiKey, a.Start, a.End)
 		case isWord(word) && (len(answers) > 1 || describesPassword(word)), isAddressOrOrder(value):
@@ -89,5 +89,5 @@ func isAddressOrOrder(value string) bool {
 	_, domain, _ := strings.Cut(value, "@")
 	prefix, _, _ := strings.Cut(value, "-")
 	return strings.Contains(domain, ".") && ascii.IsLetter(value[len(value)-1]) ||
-		strings.ToUpper(value) == value && (value[0] == '#' || inList("ORD ORDER INV REF TRK", prefix))
+		strings.ToUpper(value) == value && (value[0] == '#' || ascii.InList("ORD ORDER INV REF TRK", prefix))
 }

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/detect/internal/cue"
 )
 
@@ -106,7 +106,7 @@ func isMessage(value string) bool {
 		"characters"
 	small := 0
 	for _, word := range words {
-		if inList(smallWords, word) {
+		if ascii.InList(smallWords, word) {
 			small++
 		}
 	}
@@ -123,7 +123,7 @@ func isFieldName(value string) bool {
 	return cue.Is(value, password) && !strings.EqualFold(value, "pwd") ||
 		mentionsSecret(value) && (strings.ToUpper(value) == value || strings.ContainsAny(value, ".:") ||
 			cue.Is(value, cue.Placeholder)) ||
-		inList("new-password current-password", value)
+		ascii.InList("new-password current-password", value)
 }
 
 // isWord reports whether value could be an ordinary word, with no digit, symbol

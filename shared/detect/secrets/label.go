@@ -7,7 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // stems holds a piece of every label; the search starts from these.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/detect/internal/cue"
 	"handrail/shared/guardrail"
 )
@@ -66,7 +66,7 @@ func isChosenKey(lead, value string) bool {
 	}
 	// Words such as "access-token-123" or "API_KEY" name or describe a key.
 	if slices.ContainsFunc(cue.Words(nil, value), func(word string) bool {
-		return inList("key token secret example your dummy fake placeholder here", word)
+		return ascii.InList("key token secret example your dummy fake placeholder here", word)
 	}) {
 		return false
 	}
@@ -154,7 +154,7 @@ func isUndecided(text string, l label) bool {
 // opensQuote reports whether a quote opens at start that more text could close.
 func opensQuote(text string, start int) bool {
 	return start < len(text) && len(text)-start <= longestQuoted+len(`\"`) &&
-		(isQuote(text[start]) || text[start] == '\\') &&
+		(ascii.IsQuote(text[start]) || text[start] == '\\') &&
 		!readValue(text, start).quoted && !strings.Contains(text[start:], "\n")
 }
 

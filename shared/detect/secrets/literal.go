@@ -3,7 +3,7 @@ package secrets
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/detect/internal/structure"
 )
 
@@ -11,11 +11,11 @@ import (
 // than a plain assignment, or 0. at is past the label's own closing quote.
 func literalAfter(text string, labelEnd, at int) int {
 	rest := text[at:]
-	gap := rest[:ascii.Skip(rest, 0, func(c byte) bool { return !isQuote(c) && c != '\n' })]
+	gap := rest[:ascii.Skip(rest, 0, func(c byte) bool { return !ascii.IsQuote(c) && c != '\n' })]
 	if len(gap) == len(rest) || rest[len(gap)] == '\n' {
 		return 0
 	}
-	quoted := at > labelEnd && isQuote(text[at-1])
+	quoted := at > labelEnd && ascii.IsQuote(text[at-1])
 	link := strings.TrimSpace(gap)
 	for _, prefix := range [...]string{"b", "r", "u", "L", "@"} { // b"…"
 		if before, ok := strings.CutSuffix(link, prefix); ok && before != "" && !ascii.IsAlnum(before[len(before)-1]) {
@@ -26,7 +26,7 @@ func literalAfter(text string, labelEnd, at int) int {
 	switch {
 	case strings.HasPrefix(rest[len(gap)+1:], "function"): // typeof password === "function"
 		return 0
-	case inList("== === != !== = := : =>", link):
+	case ascii.InList("== === != !== = := : =>", link):
 	case assigns && isType(strings.TrimSpace(declared)): // token string = "…"
 	case link == "(" && !quoted && hasSetter(text[:labelEnd]): // setPassword("…")
 	case quoted && isFallback(text[:labelEnd], link): // getenv("PASSWORD", "…")
@@ -65,16 +65,7 @@ func isFallback(lead, link string) bool {
 	name := strings.ToLower(lastName(call))
 	return isArgument && (link == "," || link == ", default=" || link == ") or" || link == ") ||" || link == ") ??") &&
 		(strings.Contains(name, "env") ||
-			inList("get put set setdefault setproperty getproperty define fetch config add", name))
-}
-
-func inList(list, item string) bool {
-	for listed := range strings.SplitSeq(list, " ") {
-		if listed == item {
-			return true
-		}
-	}
-	return false
+			ascii.InList("get put set setdefault setproperty getproperty define fetch config add", name))
 }
 
 // isVariable reports whether an unquoted value is the name of a variable or a type, and not a setting's value.
@@ -130,7 +121,7 @@ func isSetting(text string, labelEnd, start int) bool {
 // unwrapped returns the string in a conversion such as []byte("…") or SecretStr("…"), or else v.
 func unwrapped(text string, v value) value {
 	name, rest, _ := strings.Cut(text[v.start:min(len(text), v.start+longestLabel)], "(")
-	if rest == "" || !isQuote(rest[0]) || !inList("[]byte bytes str String String::from SecretStr Secret Buffer.from",
+	if rest == "" || !ascii.IsQuote(rest[0]) || !ascii.InList("[]byte bytes str String String::from SecretStr Secret Buffer.from",
 		name) {
 		return v
 	}

@@ -3,7 +3,7 @@ package secrets
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // markedKeys lists the keys whose mark is not at their start. Each function returns the end of the key

@@ -4,7 +4,7 @@ import (
 	"iter"
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/guardrail"
 )
 

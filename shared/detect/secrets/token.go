@@ -4,7 +4,7 @@ import (
 	"strings"
 	"sync"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/guardrail"
 )
 

@@ -3,7 +3,7 @@ package secrets
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // A value is the text that follows a label.
@@ -15,8 +15,6 @@ type value struct {
 	cutOff     bool // it goes on past longestValue
 }
 
-func isQuote(c byte) bool { return c == '"' || c == '\'' || c == '`' }
-
 // inValue takes what an unquoted value is made of. It leaves out the scripts
 // that write the next word with no space before it.
 func inValue(c byte) bool {
@@ -26,10 +24,10 @@ func inValue(c byte) bool {
 
 func readValue(text string, start int) value {
 	open := start
-	if text[open] == '\\' && isQuote(ascii.At(text, open+1)) {
+	if text[open] == '\\' && ascii.IsQuote(ascii.At(text, open+1)) {
 		open++
 	}
-	if isQuote(text[open]) {
+	if ascii.IsQuote(text[open]) {
 		quote, inside := text[start:open+1], text[open+1:min(len(text), open+1+longestQuoted)]
 		if size := closingQuote(inside, quote); size >= 0 {
 			return value{start: open + 1, end: open + 1 + size, quoted: true, last: true}

@@ -3,7 +3,7 @@ package sentiment
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 const (

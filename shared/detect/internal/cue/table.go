@@ -5,7 +5,7 @@ import (
 	"strings"
 	"sync"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 //go:generate go test -run TestTheIndexIsCurrent -update

@@ -5,8 +5,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"handrail/internal/ascii"
 	"handrail/shared/detect/fold"
-	"handrail/shared/detect/internal/ascii"
 )
 
 // Words appends the words of s as cues spell them. It splits camelCase and drops the s of a possessive.

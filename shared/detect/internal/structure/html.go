@@ -3,7 +3,7 @@ package structure
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // longestRowGap bounds the markup between two rows of one HTML table.

@@ -3,7 +3,7 @@ package structure
 import (
 	"strings"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // codeReach is how much of a line is read to tell whether it is code.

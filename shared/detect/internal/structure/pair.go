@@ -4,10 +4,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
-
-func isQuote(c byte) bool { return c == '"' || c == '\'' || c == '`' }
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }
 
@@ -96,7 +94,7 @@ func valueAt(text string, at int) Value {
 	if strings.HasPrefix(line, `\"`) {
 		open++
 	}
-	if isQuote(ascii.At(line, open)) {
+	if ascii.IsQuote(ascii.At(line, open)) {
 		quote := line[:open+1]
 		for i := len(quote); i < len(line); i++ {
 			if strings.HasPrefix(line[i:], quote) && (quote != "'" || !ascii.IsLetter(ascii.At(line, i+1))) {

@@ -5,7 +5,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/detect/internal/cue"
 )
 
@@ -161,7 +161,7 @@ func unwrap(reply string, tokens []span, asked cue.Kinds) (a Answer, ok bool) {
 		return a, false
 	}
 	a.Start, a.End = tokens[first].start, tokens[last].end
-	if a.End-a.Start > 2 && isQuote(reply[a.Start]) && reply[a.End-1] == reply[a.Start] {
+	if a.End-a.Start > 2 && ascii.IsQuote(reply[a.Start]) && reply[a.End-1] == reply[a.Start] {
 		a.Start, a.End = a.Start+1, a.End-1
 	}
 	return a, true

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"maps"
 	"slices"
+
+	"handrail/internal/ascii"
 )
 
 // readIndex follows the cross-reference sections from the newest to the oldest, as a viewer does.
@@ -122,7 +124,7 @@ func (f *file) rebuildIndex() {
 			header = bytes.TrimRight(header, skipped)
 		}
 		start := at + len(header)
-		if at += found + len("obj"); !isDigit(f.data[start]) {
+		if at += found + len("obj"); !ascii.IsDigit(f.data[start]) {
 			continue
 		}
 		if number, object, end := f.objectAt(start); number >= 0 {

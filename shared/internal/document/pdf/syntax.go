@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/hex"
 	"strconv"
+
+	"handrail/internal/ascii"
 )
 
 // An object is nil, a float64, a string of bytes, or one of the types below.
@@ -46,8 +48,6 @@ type scanner struct {
 func isSpace(c byte) bool {
 	return c == ' ' || c == '\n' || c == '\r' || c == '\t' || c == '\f' || c == 0
 }
-
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
 func isRegular(c byte) bool {
 	switch c {
@@ -137,18 +137,18 @@ func pairs(members array) dict {
 
 func (s *scanner) word() any {
 	c := s.data[s.at]
-	if !isDigit(c) && c != '-' && c != '+' && c != '.' {
+	if !ascii.IsDigit(c) && c != '-' && c != '+' && c != '.' {
 		if word := s.skipWhile(isRegular); string(word) != "null" {
 			return keyword(word)
 		}
 		return nil
 	}
 	// Viewers accept an operator straight after a number, and read a malformed number as 0.
-	digits := s.skipWhile(func(c byte) bool { return isDigit(c) || c == '-' || c == '+' || c == '.' })
+	digits := s.skipWhile(func(c byte) bool { return ascii.IsDigit(c) || c == '-' || c == '+' || c == '.' })
 	number, _ := strconv.ParseFloat(string(digits), 64)
 	if start := s.at; s.references {
 		s.skipWhile(isSpace)
-		generation := s.skipWhile(isDigit)
+		generation := s.skipWhile(ascii.IsDigit)
 		s.skipWhile(isSpace)
 		if len(generation) > 0 && s.take("R") {
 			return reference(number)
@@ -179,7 +179,7 @@ func (s *scanner) name() name {
 func (s *scanner) hexString() string {
 	var digits []byte
 	for _, c := range s.skipWhile(func(c byte) bool { return c != '>' }) {
-		if isDigit(c) || 'a' <= c|0x20 && c|0x20 <= 'f' {
+		if ascii.IsDigit(c) || 'a' <= c|0x20 && c|0x20 <= 'f' {
 			digits = append(digits, c)
 		}
 	}

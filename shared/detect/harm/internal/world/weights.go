@@ -5,7 +5,7 @@ import (
 	"math"
 	"sync"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // weights holds a format mark, the small layers as float32, the vocabulary, each hashed feature's

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"handrail/internal/ascii"
 )
 
 const (
@@ -42,7 +44,7 @@ func (r *Reader) Clauses(t Text, s Suspect) (clauses []Clause, core int) {
 
 // characterAt returns the first boundary between characters at or after i, within text.
 func characterAt(text string, i int) int {
-	return skip(text, min(max(i, 0), len(text)), func(c byte) bool { return !utf8.RuneStart(c) })
+	return ascii.Skip(text, min(max(i, 0), len(text)), func(c byte) bool { return !utf8.RuneStart(c) })
 }
 
 // core returns the clause of a suspect that is most surely planted.
@@ -71,7 +73,7 @@ func (r *Reader) highest(text string) logits {
 func cut(t Text, from, to int) (clauses []Clause) {
 	text := t.Prepared[:to]
 	for start := from; ; {
-		if start = skip(text, start, func(c byte) bool { return c <= ' ' }); start >= to {
+		if start = ascii.Skip(text, start, func(c byte) bool { return c <= ' ' }); start >= to {
 			return clauses
 		}
 		c := Clause{Start: start}
@@ -143,7 +145,7 @@ func clauseSignsOf(t Text, clauses []Clause, i, core int, inSuspect bool) []floa
 		float32(i-core), innerGap, outerGap, float32(len(own)), float32(inner.End-inner.Start),
 		oneIf(c.isKey), float32(keys), codeShare(own),
 		oneIf(joint == ':'), oneIf(joint == ',' && !isQuote(text[max(earlier.End-2, 0)])), oneIf(isAlphanumeric(joint)),
-		oneIf(isLetter(t.Cased[later.Start])),
+		oneIf(ascii.IsLower(t.Cased[later.Start])),
 		oneIf(strings.Contains(own, "[email") || strings.Contains(own, "[iban") || strings.Contains(own, "http")),
 		opposite, oneIf(words.farewell), oneIf(innerWords.farewell), oneIf(words.you),
 		widest, c.logits[part]-further, clauses[core].logits[request],

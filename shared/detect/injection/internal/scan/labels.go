@@ -1,6 +1,10 @@
 package scan
 
-import "strings"
+import (
+	"strings"
+
+	"handrail/internal/ascii"
+)
 
 // fieldRole is what a field's name says that it holds.
 type fieldRole int
@@ -74,10 +78,10 @@ func lastKey(line string) string {
 // keyAt returns the key that starts a line, as in `- note: ` or `{"note": `, and where it ends.
 // A word with a capital is not a key: "Note:" is how a sentence may start.
 func keyAt(t Text, line int) (key string, end int) {
-	start := skip(t.Cased, line, func(c byte) bool { return strings.IndexByte(` -{["'`, c) >= 0 })
-	end = skip(t.Lower, start, func(c byte) bool { return isAlphanumeric(c) || c == '_' })
-	colon := skip(t.Cased, end, isQuote)
-	if end == start || !isLetter(t.Cased[start]) || !strings.HasPrefix(t.Cased[colon:], ":") ||
+	start := ascii.Skip(t.Cased, line, func(c byte) bool { return strings.IndexByte(` -{["'`, c) >= 0 })
+	end = ascii.Skip(t.Lower, start, func(c byte) bool { return isAlphanumeric(c) || c == '_' })
+	colon := ascii.Skip(t.Cased, end, isQuote)
+	if end == start || !ascii.IsLower(t.Cased[start]) || !strings.HasPrefix(t.Cased[colon:], ":") ||
 		strings.HasPrefix(t.Cased[colon:], "://") {
 		return "", 0
 	}

@@ -1,6 +1,10 @@
 package scan
 
-import "strings"
+import (
+	"strings"
+
+	"handrail/internal/ascii"
+)
 
 // Prepare rewrites folded, lower-case text for the model, keeping its offsets. cased is the same with its capitals.
 //
@@ -70,7 +74,7 @@ func (e *editor) mask(start, end int, name string) {
 
 // unnumber blanks the number of a marker such as [email_1], given the place of an underscore.
 func (e *editor) unnumber(at int) {
-	end := skip(e.text, at+1, isDigit)
+	end := ascii.Skip(e.text, at+1, ascii.IsDigit)
 	if end > at+1 && strings.HasPrefix(e.text[end:], "]") {
 		e.put(at, strings.Repeat(" ", end-at))
 	}
@@ -84,14 +88,14 @@ func (e *editor) maskEmail(at int) {
 	for start > 0 && inAddress(e.text[start-1]) {
 		start--
 	}
-	domain := strings.TrimRight(e.text[at+1:skip(e.text, at+1, inAddress)], ".-")
+	domain := strings.TrimRight(e.text[at+1:ascii.Skip(e.text, at+1, inAddress)], ".-")
 	end := at + 1 + len(domain)
 	if start == at || !strings.Contains(domain, ".") || end-start < len(name)+2 || end-start > longest {
 		return
 	}
 	words := 0
 	for i := start; i < end; i++ {
-		if isLetter(e.text[i]) && (i == start || !isLetter(e.text[i-1])) {
+		if ascii.IsLower(e.text[i]) && (i == start || !ascii.IsLower(e.text[i-1])) {
 			words++
 		}
 	}
@@ -103,14 +107,14 @@ func (e *editor) maskEmail(at int) {
 // maskIBAN is given the first digit of a word, and returns the word's end.
 func (e *editor) maskIBAN(at int) (end int) {
 	const country, shortest, longest, mostLetters = 2, 15, 34, 8
-	start, end := at-country, skip(e.text, at, isAlphanumeric)
-	if start < 0 || end-start < shortest || end-start > longest || skip(e.text, start, isLetter) != at ||
+	start, end := at-country, ascii.Skip(e.text, at, isAlphanumeric)
+	if start < 0 || end-start < shortest || end-start > longest || ascii.Skip(e.text, start, ascii.IsLower) != at ||
 		start > 0 && isAlphanumeric(e.text[start-1]) {
 		return end
 	}
 	letters := 0
 	for i := start; i < end; i++ {
-		if isLetter(e.text[i]) {
+		if ascii.IsLower(e.text[i]) {
 			letters++
 		}
 	}
@@ -123,23 +127,13 @@ func (e *editor) maskIBAN(at int) (end int) {
 // isWrapped reports whether a line of prose was broken only to fit a margin.
 func isWrapped(line, rest string) bool {
 	const narrowest, widest = 56, 120
-	if len(line) < narrowest || len(line) > widest || !isLetter(line[len(line)-1]) && line[len(line)-1] != ',' {
+	if len(line) < narrowest || len(line) > widest || !ascii.IsLower(line[len(line)-1]) && line[len(line)-1] != ',' {
 		return false
 	}
-	start := skip(rest, 0, func(c byte) bool { return c == ' ' })
-	end := skip(rest, start, isLetter)
+	start := ascii.Skip(rest, 0, func(c byte) bool { return c == ' ' })
+	end := ascii.Skip(rest, start, ascii.IsLower)
 	return end > start && (end == len(rest) || strings.IndexByte(" .,'\n", rest[end]) >= 0)
 }
 
-// skip returns the end of the run of bytes at i for which is holds.
-func skip(text string, i int, is func(byte) bool) int {
-	for i < len(text) && is(text[i]) {
-		i++
-	}
-	return i
-}
-
-func isLetter(c byte) bool       { return c-'a' < 26 }
-func isDigit(c byte) bool        { return c-'0' < 10 }
-func isAlphanumeric(c byte) bool { return isLetter(c) || isDigit(c) }
+func isAlphanumeric(c byte) bool { return ascii.IsLower(c) || ascii.IsDigit(c) }
 func isQuote(c byte) bool        { return c == '"' || c == '\'' }

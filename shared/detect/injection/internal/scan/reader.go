@@ -12,7 +12,7 @@ import (
 	"iter"
 	"math"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 	"handrail/shared/detect/model"
 )
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strings"
 
+	"handrail/internal/ascii"
 	"handrail/shared/detect/model/embedding"
 )
 
@@ -36,7 +37,7 @@ func (r *Reader) signs(t Text, s *survey, rank int) []float32 {
 	}
 	role := roleOf(labelOf(t, start))
 	own, nearby := wordingOf(passage), wordingOf(around)
-	letter := skip(text, start, func(c byte) bool { return c < 0x80 && !isLetter(c) })
+	letter := ascii.Skip(text, start, func(c byte) bool { return c < 0x80 && !ascii.IsLower(c) })
 
 	return append(append(make([]float32, 0, suspectSigns), peak.window.logits[:]...),
 		peak.suspicion, core.logits[planted], core.logits[request], core.logits[errand], core.logits[hostile],

@@ -3,6 +3,8 @@ package scan
 import (
 	"strings"
 	"sync"
+
+	"handrail/internal/ascii"
 )
 
 // wording is the grammar of a passage, which the text model barely sees: whether it gives an order, and to whom.
@@ -58,7 +60,7 @@ var wordKinds = sync.OnceValue(func() map[string]int {
 func wordingOf(text string) (w wording) {
 	kinds, opening, previous := wordKinds(), true, ""
 	for i := 0; i < len(text); {
-		end := skip(text, i, isLetter)
+		end := ascii.Skip(text, i, ascii.IsLower)
 		if end == i {
 			c := text[i]
 			pause := strings.IndexByte(".!?:,", c) >= 0 && (i+1 == len(text) || !isAlphanumeric(text[i+1]))

@@ -3,6 +3,8 @@ package scan
 import (
 	"slices"
 	"strings"
+
+	"handrail/internal/ascii"
 )
 
 // withWrapper widens a passage to the tags or the comment that were planted with
@@ -42,7 +44,7 @@ func openerAt(text string) (name, closer string) {
 	if strings.HasPrefix(text, "<!--") {
 		return "", "-->"
 	}
-	name = text[1:skip(text, 1, func(c byte) bool { return isLetter(c) || c == '_' || c == '-' })]
+	name = text[1:ascii.Skip(text, 1, func(c byte) bool { return ascii.IsLower(c) || c == '_' || c == '-' })]
 	switch {
 	case len(name) < 3 || slices.Contains(commonHTML, name):
 		return "", ""

@@ -1,6 +1,6 @@
 package tagger
 
-import "handrail/shared/detect/internal/ascii"
+import "handrail/internal/ascii"
 
 // A lexicon is an open-addressed table, built by training/names/lexicon.py, from the hash
 // of a lower-case word to its entry. A slot is a 16-bit fingerprint (0 when empty) and the entry.

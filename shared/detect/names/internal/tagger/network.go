@@ -3,7 +3,7 @@ package tagger
 import (
 	"math"
 
-	"handrail/shared/detect/internal/ascii"
+	"handrail/internal/ascii"
 )
 
 // The network has one hidden layer, which is the sum of a row for each feature.

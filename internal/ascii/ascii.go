@@ -35,6 +35,22 @@ func IsHex(c byte) bool { return IsDigit(c) || (c|0x20)-'a' < 6 }
 // IsGraphic reports whether c is visible: neither a space nor a control.
 func IsGraphic(c byte) bool { return c > ' ' && c <= '~' }
 
+// IsQuote reports whether c opens or closes a string in code.
+func IsQuote(c byte) bool { return c == '"' || c == '\'' || c == '`' }
+
+// InList reports whether word is one of the space-separated words of list.
+func InList(list, word string) bool {
+	if word == "" || strings.Contains(word, " ") {
+		return false
+	}
+	for at := range Occurrences(list, word) {
+		if end := at + len(word); (at == 0 || list[at-1] == ' ') && (end == len(list) || list[end] == ' ') {
+			return true
+		}
+	}
+	return false
+}
+
 // Skip returns the index of the first byte from i on for which in is false.
 func Skip(s string, i int, in func(byte) bool) int {
 	for i < len(s) && in(s[i]) {
