@@ -88,18 +88,22 @@ func (x *Exchange) answerJob(part *Part) (j job, value *jsontree.Node, err error
 	}
 
 	var call []flow.Argument
-	for _, field := range j.req.Content.Fields(guardrail.Text) {
-		a := flow.Argument{Name: field.Name, Text: field.Text}
-		if r.inCall {
-			a.Path = strings.Split(strings.TrimPrefix(field.Path(), "/text/"), "/")
-		}
-		call = append(call, a)
+	if r.inCall {
+		call = argumentsIn(j.req.Content)
 	}
 	j.steps = append(x.firedRules(part, &r, call, j.req), x.answerSteps(j.req, part.Kind == Call)...)
 	if part.Kind == Call && len(x.state.cuts) > 0 {
 		j.req.Content, err = x.withPassagesBack(j.req.Content, call)
 	}
 	return j, value, err
+}
+
+func argumentsIn(content guardrail.Content) (call []flow.Argument) {
+	for _, field := range content.Fields(guardrail.Text) {
+		path := strings.Split(strings.TrimPrefix(field.Path(), "/text/"), "/")
+		call = append(call, flow.Argument{Name: field.Name, Text: field.Text, Path: path})
+	}
+	return call
 }
 
 // withPassagesBack keeps a file from losing a passage just because the model was not shown it.

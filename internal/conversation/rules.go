@@ -60,16 +60,20 @@ func (x *Exchange) firedRules(part *Part, r *restorer, call []flow.Argument, req
 }
 
 func firedRule(id string, action plan.Action, message string, position guardrail.Position) plan.Step {
-	fires := guardrail.Func(func(context.Context, guardrail.Request) (guardrail.Result, error) {
-		return guardrail.Scored(map[string]float64{id: 1}), nil
-	})
+	step := fixedStep(id, position, action, guardrail.Scored(map[string]float64{id: 1}))
+	step.Message, step.MaxReasks, step.Target = message, 1, plan.DefaultTarget
+	return step
+}
+
+// fixedStep hands the engine a result that is already known, so that it is acted on and logged like any other.
+func fixedStep(id string, position guardrail.Position, action plan.Action, result guardrail.Result) plan.Step {
+	known := guardrail.Func(func(context.Context, guardrail.Request) (guardrail.Result, error) { return result, nil })
 	return plan.Step{
 		Check: plan.Check{
-			ID: id, Guardrail: fires, ResultType: guardrail.Score,
+			ID: id, Guardrail: known, ResultType: guardrail.Score,
 			ContentTypes: []guardrail.ContentType{guardrail.Text},
 		},
-		Positions: []guardrail.Position{position}, Trigger: plan.AtSeverity(guardrail.MaxSeverity),
-		Action: action, Message: message, MaxReasks: 1, Target: plan.DefaultTarget,
+		Positions: []guardrail.Position{position}, Trigger: plan.AtSeverity(guardrail.MaxSeverity), Action: action,
 	}
 }
 
@@ -80,11 +84,14 @@ func (x *Exchange) hasSuspects() bool {
 // hasOrigins reports whether each argument that the agent restricts came from where it must.
 func (x *Exchange) hasOrigins(tool string, call []flow.Argument) bool {
 	for _, origin := range x.plan.Conversation.Origins {
+		if origin.Tool != tool {
+			continue
+		}
 		for _, a := range call {
 			// Arguments that are not JSON have no names, and a lenient tool may read them all the same.
 			nameless := a.Path[0] == "" && strings.Contains(a.Text, origin.Argument)
 			restricted := nameless || slices.Contains(a.Path, origin.Argument)
-			if origin.Tool == tool && restricted && !x.history().From(a.Text, origin.From) {
+			if restricted && !x.history().From(a.Text, origin.From) {
 				return false
 			}
 		}

@@ -81,18 +81,9 @@ func isParameter(extra *Part) bool {
 
 // readsNothing is a step that leaves all its content unchecked, so that the engine applies on_unchecked.
 func readsNothing(position guardrail.Position) plan.Step {
-	gap := guardrail.Func(func(context.Context, guardrail.Request) (guardrail.Result, error) {
-		result := guardrail.Scored(nil)
-		result.Gaps = []guardrail.Gap{{Reason: unreadReason}}
-		return result, nil
-	})
-	return plan.Step{
-		Check: plan.Check{
-			ID: "unread", Guardrail: gap, ResultType: guardrail.Score,
-			ContentTypes: []guardrail.ContentType{guardrail.Text},
-		},
-		Positions: []guardrail.Position{position}, Trigger: plan.AtSeverity(guardrail.MaxSeverity), Action: plan.Warn,
-	}
+	result := guardrail.Scored(nil)
+	result.Gaps = []guardrail.Gap{{Reason: unreadReason}}
+	return fixedStep("unread", position, plan.Warn, result)
 }
 
 // safePointer returns a value's JSON Pointer, with * for each key that may itself be text.

@@ -147,14 +147,7 @@ func (m *model) lacks(text string, isCall bool) string {
 // reformatted returns a hidden number that text spells with other punctuation, which a model cannot do to a marker.
 func (m *model) reformatted(text string) string {
 	const fewestDigits = 7
-	compact := func(text string) string {
-		return strings.Map(func(r rune) rune {
-			if strings.ContainsRune(" -().+", r) {
-				return -1
-			}
-			return r
-		}, text)
-	}
+	compact := func(text string) string { return strings.ReplaceAll(mask.Compact(text), "+", "") }
 	text = compact(text)
 	for _, h := range m.hidden {
 		digits := compact(h.value)

@@ -84,28 +84,20 @@ func (r *run) listUnchecked() (enforced bool) {
 			enforced = r.listStep(step, c) && !step.Monitor || enforced
 		}
 		if step.ResultType == guardrail.Score || step.ResultType == guardrail.Transform {
-			readable = appendNew(readable, step.ContentTypes)
+			readable = union(readable, step.ContentTypes)
 			judges, readsAll = judges || !step.Monitor, readsAll || len(step.ContentTypes) == 0
 		}
 	}
 	for i := range r.plan.Steps {
-		if step := &r.plan.Steps[i]; mayGoOn && unnamed(step, r.req) != "" {
-			enforced = r.listStep(step, coverage{reason: unnamed(step, r.req)}) && !step.Monitor || enforced
+		step := &r.plan.Steps[i]
+		if reason := unnamed(step, r.req); mayGoOn && reason != "" {
+			enforced = r.listStep(step, coverage{reason: reason}) && !step.Monitor || enforced
 		}
 	}
 	if len(readable) > 0 && !readsAll {
 		enforced = r.listUnreadable(readable) && judges || enforced
 	}
 	return enforced
-}
-
-func appendNew(types, more []guardrail.ContentType) []guardrail.ContentType {
-	for _, t := range more {
-		if !slices.Contains(types, t) {
-			types = append(types, t)
-		}
-	}
-	return types
 }
 
 // listStep lists what step left unread, and reports whether there was any.
